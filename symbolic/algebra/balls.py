@@ -1,0 +1,84 @@
+"""Ball arithmetic: each value is an interval that is sure to hold the true one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import reduce
+from itertools import accumulate, repeat
+from operator import add, mul
+from typing import Any
+
+import flint
+import sympy
+from flint import arb, fmpq
+
+from symbolic.algebra.rings import Ring
+from symbolic.algebra.symbols import i
+from symbolic.base.errors import InputError
+
+_FUNCTIONS: dict[Any, Any] = {
+    sympy.Pow: pow,
+    sympy.log: arb.log,
+    sympy.Abs: abs,
+    sympy.Max: lambda *values: reduce(arb.max, values),
+    sympy.Min: lambda *values: reduce(arb.min, values),
+}
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Work at this precision, and put python-flint's global setting back afterwards."""
+    before = flint.ctx.prec
+    flint.ctx.prec = bits
+    try:
+        yield
+    finally:
+        flint.ctx.prec = before
+
+
+class Balls(Ring[arb]):
+    """Balls at the current precision, with numbers for the symbols."""
+
+    def __init__(self, values: Mapping[str, arb] | None = None) -> None:
+        self.values = values or {}
+
+    def number(self, value: fmpq) -> arb:
+        return arb(value)
+
+    def symbol(self, name: str) -> arb:
+        return self.values[name]
+
+    def exp(self, value: arb) -> arb:
+        return value.exp()
+
+    def apply(self, function: Any, arguments: Sequence[arb]) -> arb:
+        if function not in _FUNCTIONS:
+            raise InputError(f"the function {function.__name__} cannot be evaluated.")
+        result: arb = _FUNCTIONS[function](*arguments)
+        return result
+
+    def _run(self, expression: sympy.Expr, states: range) -> list[arb]:
+        """Take each operation over all states at once, and what is free of i only once."""
+        if not expression.has(i):
+            return [self.read(expression)] * len(states)
+        if expression == i:
+            return list(map(arb, states))
+        if expression.is_Add or expression.is_Mul:
+            fixed, varying = expression.as_independent(i, as_Add=expression.is_Add)
+            parts = [*expression.func.make_args(varying), fixed]
+            columns = (self._run(part, states) for part in parts if part != expression.identity)
+            operation = add if expression.is_Add else mul
+            return reduce(lambda left, right: list(map(operation, left, right)), columns)
+        if expression.is_Pow and expression.exp.is_Integer:
+            exponent = int(expression.exp)
+            column = self._run(expression.base, states)
+            return [1 / x for x in column] if exponent == -1 else [x**exponent for x in column]
+        if isinstance(expression, sympy.exp):
+            slope = expression.exp.diff(i)
+            if slope.has(i):
+                return [x.exp() for x in self._run(expression.exp, states)]
+            first = self.read(expression, {"i": arb(states.start)})
+            ratio = self.read(slope).exp()
+            return list(accumulate(repeat(ratio, len(states) - 1), mul, initial=first))
+        return super()._run(expression, states)

@@ -1,0 +1,376 @@
+"""Sums and products between symbolic bounds.
+
+A sum is split into parts that have a closed form (polynomials, simple poles, which give harmonic
+numbers, and polynomials times a geometric sequence) and a rest. Each monomial M of the rest gets
+an atom F with the one rule F(n) − F(n−1) = M(n), and the sum is F(high) − F(low − 1). Products
+are treated alike. Only true identities are used, so equal results prove equal sums. Unequal
+results prove nothing.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Hashable, Sequence
+from functools import reduce
+from itertools import count, pairwise
+from typing import Any, TypeVar
+
+from flint import fmpq
+
+from symbolic.algebra.atoms import (
+    RUNNING,
+    Accumulated,
+    Applied,
+    Exponential,
+    Harmonic,
+    Member,
+    Power,
+)
+from symbolic.algebra.cursor import Cursor
+from symbolic.algebra.field import Field
+from symbolic.algebra.fraction import Frac, collect, factor, gcd, generators
+from symbolic.algebra.linear import Linear
+from symbolic.algebra.region import Region, Split
+from symbolic.algebra.rings import Fractions
+from symbolic.algebra.series import Series
+from symbolic.algebra.summation import antidifference
+from symbolic.base import limits
+from symbolic.base.errors import NoClosedForm
+
+X = TypeVar("X", Frac, Series)
+HARMONIC_REACH = 64
+_LONGEST_SHIFT = 12
+_K = Linear.of(RUNNING)
+
+
+class Factored(Fractions):
+    """Exact values in which x^n·y^n and (xy)^n are the same."""
+
+    def __init__(self, field: Field) -> None:
+        super().__init__(field)
+        self.contractions: list[Frac] = []  # Values known to lie in [0, 1).
+
+    def decay(self, base: Frac, exponent: Linear) -> Frac:
+        self.contractions.append(base)
+        return self.power(base, exponent)
+
+    def power(self, base: Frac, exponent: Linear) -> Frac:
+        if not exponent.terms:
+            return base**exponent.offset
+        if not base:
+            raise NoClosedForm("zero is raised to a symbolic power")
+        result = self.field.one
+        for poly, side in ((base.num, 1), (base.den, -1)):
+            scale, parts = factor(poly, hard=False)
+            for number, power in ((scale.p, side), (scale.q, -side)):
+                result *= super().power(self.field.number(fmpq(number)), exponent * power)
+            for part, times in parts:
+                atom = self.field.atoms[min(generators(part))]
+                whole = exponent * (side * times)
+                if len(part) == 1 and isinstance(atom, Exponential):
+                    result *= self.field.exp(atom.argument * self.field.linear(whole))
+                else:
+                    result *= super().power(Frac(part), whole)
+        return result
+
+
+class Calculus(Cursor):
+    def __init__(self, field: Field, region: Region) -> None:
+        super().__init__(field, region)
+        self.ring = Factored(field)
+        self._names = (f"(index {n})" for n in count())
+        self._bases: dict[tuple[bool, Frac], dict[Hashable, int]] = {}
+
+    def total(
+        self, low: Linear, high: Linear | None, term: Callable[[Linear], X], zero: X, plain: bool = False,
+        add: Callable[[Any, Any], Any] = operator.add,
+    ) -> X:
+        """Σ term(k) for low ≤ k ≤ high, where None is infinity.
+
+        An empty range is a case of its own, since Σ_{k=1}^n 1/n is 1 only for n > 0. With `plain`
+        the caller vouches that high ≥ low − 1 and that the term holds no bound, which saves it.
+        """
+
+        def close(value: X, name: str, first: Linear, last: Linear | None) -> X:
+            def one(part: Frac) -> Frac:
+                return self._sum(self.substitute(part, name, _K), first, last)
+
+            if isinstance(value, Series):
+                if last is None:
+                    raise NoClosedForm("an infinite sum is not expanded term by term")
+                return value.map(one)
+            return one(value)
+
+        return reduce(add, self._parts(low, high, term, close, plain), zero)
+
+    def product(
+        self, low: Linear, high: Linear | None, term: Callable[[Linear], X], one: X, plain: bool = False,
+        multiply: Callable[[Any, Any], Any] = operator.mul,
+    ) -> X:
+        """Like `total`."""
+
+        def close(value: X, name: str, first: Linear, last: Linear | None) -> X:
+            if last is None:
+                raise NoClosedForm("an infinite product has no closed form here")
+
+            def lead(part: Frac) -> Frac:
+                return self._product(self.substitute(part, name, _K), first, last)
+
+            if isinstance(value, Frac):
+                return lead(value)
+            self.require_nonzero(value)
+            logarithm = value.log(lambda _: self.field.zero)
+            sums = logarithm.map(lambda part: self._sum(self.substitute(part, name, _K), first, last))
+            return sums.exp(lambda _: lead(value[0]))
+
+        return reduce(multiply, self._parts(low, high, term, close, plain), one)
+
+    def _parts(
+        self,
+        low: Linear,
+        high: Linear | None,
+        term: Callable[[Linear], X],
+        close: Callable[[X, str, Linear, Linear | None], X],
+        plain: bool = False,
+    ) -> list[X]:
+        """Cut the range where the term changes its form, and close each part."""
+        if high is not None:
+            if self.region.implies(low - high - 1) or not (plain or self.holds(high - low)):
+                return []
+            length = (high - low).value
+            if length is not None and (length < _LONGEST_SHIFT or not low.terms):
+                limits.at_most(length + 1, limits.SUM_TERMS, "the number of terms in a sum or product")
+                return [term(low + k) for k in range(length + 1)]
+        name = next(self._names)
+        k = Linear.of(name)
+        try:
+            with self.assuming(k - low, *([] if high is None else [high - k])):
+                value = term(k)
+        except Split as split:
+            weight = split.form.weight(name)
+            if weight == 0:
+                raise
+            rest = split.form - k * weight
+            cut = -rest if weight > 0 else rest + 1
+            inside = abs(weight) == 1 and self.holds(cut - low)
+            if not (inside and (high is None or self.holds(high + 1 - cut))):
+                raise NoClosedForm("the terms of a sum change their form at no fixed index") from None
+            return self._parts(low, cut - 1, term, close) + self._parts(cut, high, term, close)
+        return [close(value, name, low, high)]
+
+    def depends(self, atom: Hashable, name: str) -> bool:
+        match atom:
+            case Harmonic(index) | Member(_, index):
+                return name in index.names
+            case Accumulated(_, term, index):
+                return name in index.names or (name != RUNNING and bool(self._varying(term, name)))
+            case Exponential(argument):
+                return bool(self._varying(argument, name))
+            case Power(base, variable):
+                return variable == name or bool(self._varying(base, name))
+            case Applied(_, arguments):
+                return any(self._varying(argument, name) for argument in arguments)
+        return atom == name
+
+    def _varying(self, value: Frac, name: str = RUNNING) -> list[int]:
+        return [k for k, atom in self.field.atoms_in(value).items() if self.depends(atom, name)]
+
+    def substitute(self, value: Frac, name: str, form: Linear) -> Frac:
+        """Put a form in place of an integer variable, inside the atoms too."""
+        atoms = self.field.atoms
+        return value.substitute({k: self._move(atoms[k], name, form) for k in self._varying(value, name)})
+
+    def _move(self, atom: Hashable, name: str, form: Linear) -> Frac:
+        new = {name: form}
+        match atom:
+            case str():
+                return self.field.linear(form)
+            case Harmonic(index) if (moved := index.substitute(new)).terms or moved.offset >= 0:
+                return self.field.harmonic(moved, reach=0)
+            case Member():
+                return self.member(Member(atom.sequence, atom.index.substitute(new)))
+            case Accumulated(is_sum, term, index) if name == RUNNING or not self._varying(term, name):
+                return self._accumulated(is_sum, term, index.substitute(new))
+            case Exponential(argument):
+                return self.field.exp(self.substitute(argument, name, form))
+            case Power(base) if not self._varying(base, name):
+                return self.ring.power(base, form)
+            case Applied(function, arguments):
+                return self.ring.apply(function, [self.substitute(a, name, form) for a in arguments])
+        raise NoClosedForm("a nested sum or product has no closed form here")
+
+    def member(self, atom: Member) -> Frac:
+        known = None if atom.index.terms else atom.sequence.known(atom.index.offset)
+        return self.field.atom(atom) if known is None else known
+
+    def _accumulated(self, is_sum: bool, term: Frac, index: Linear) -> Frac:
+        """F(index), written through the first F that was met at a fixed distance from it."""
+        bases = self._bases.setdefault((is_sum, term), {})
+        anchor = bases.setdefault((), index.offset if not index.terms else 0)
+        base = Linear(bases.setdefault(index.terms, index.offset), index.terms)
+        gap = index.offset - base.offset
+        if abs(gap) > _LONGEST_SHIFT:
+            base, gap = index, 0
+        if base == Linear(anchor):
+            value = self.field.zero if is_sum else self.field.one
+        else:
+            value = self.field.atom(Accumulated(is_sum, term, base, anchor))
+        for k in range(min(gap, 0) + 1, max(gap, 0) + 1):
+            step = self._defined_at(term, base + k)
+            if is_sum:
+                value = value + step if gap > 0 else value - step
+            else:
+                self._defined_at(term.inverse(), base + k)
+                value = value * step if gap > 0 else value / step
+        return value
+
+    def _defined_at(self, term: Frac, index: Linear) -> Frac:
+        """A term at an index that may lie outside the range of its sum."""
+        divisor = self.substitute(Frac(term.den), RUNNING, index)
+        if RUNNING in self.field.atoms_in(divisor).values():
+            raise NoClosedForm("a nested sum or product has no closed form here")
+        try:
+            self.require_nonzero(divisor)
+        except ZeroDivisionError:
+            raise NoClosedForm("a term is undefined just outside the range of its sum") from None
+        return self.substitute(Frac(term.num), RUNNING, index) / divisor
+
+    def _between(self, is_sum: bool, term: Frac, low: Linear, high: Linear) -> Frac:
+        if (is_sum, term) not in self._bases and self._bases:
+            for shift in (1, -1):  # Σ_{k=1}^n γ_{k−1} is a sum that may be known already.
+                try:
+                    shifted = self.substitute(term, RUNNING, _K + shift)
+                except NoClosedForm:
+                    continue
+                if (is_sum, shifted) in self._bases:
+                    return self._between(is_sum, shifted, low - shift, high - shift)
+        before, last = (self._accumulated(is_sum, term, index) for index in (low - 1, high))
+        return last - before if is_sum else last / before
+
+    def _sum(self, value: Frac, low: Linear, high: Linear | None) -> Frac:
+        """The sum of a value that is written in the running variable."""
+        running = self.field.index(RUNNING)
+        varying = self._varying(value)
+        fixed = reduce(gcd, collect(value.den, varying).values())
+        divisor = Frac(value.den / fixed)
+        atoms = [k for k in varying if k != running]
+        result = self.field.zero
+        for exponents, poly in collect(value.num, atoms).items():
+            powers = (self.field.atom(self.field.atoms[k]) ** e for k, e in zip(atoms, exponents, strict=True))
+            shape = math.prod(powers, start=self.field.one) / divisor
+            result += self._sum_shape(Frac(poly), shape, low, high)
+        return result / Frac(fixed)
+
+    def _sum_shape(self, poly: Frac, shape: Frac, low: Linear, high: Linear | None) -> Frac:
+        """Σ poly(k)·shape(k), for a polynomial in the running variable."""
+        running = self.field.index(RUNNING)
+        atoms = [self.field.atoms[k] for k in self._varying(shape)]
+        if atoms and all(isinstance(atom, Exponential | Power) for atom in atoms):
+            ratio = self.substitute(shape, RUNNING, _K + 1) / shape
+            if not self._varying(ratio) and (high is not None or self._contracts(ratio)):
+                self.require_nonzero(ratio - 1)
+                end = self.field.zero if high is None else self._tail(poly, shape, ratio, high + 1)
+                return self._tail(poly, shape, ratio, low) - end
+        if high is None:
+            if len(atoms) == 1 and isinstance(atoms[0], Member) and shape == self.field.atom(atoms[0]):
+                return self._series_of(poly, atoms[0], low)
+            raise NoClosedForm("an infinite sum could not be shown to converge to a closed form")
+        if all(atom == RUNNING for atom in atoms):
+            closed = self._sum_rational(poly * shape, low, high)
+            if closed is not None:
+                return closed
+        result = self.field.zero
+        for (power,), weight in collect(poly.num, [running]).items():
+            term = shape * self.field.atom(RUNNING) ** power
+            scale = term.num.leading_coefficient()
+            result += self._between(True, term / scale, low, high) * Frac(weight) * scale
+        return result
+
+    def _sum_rational(self, value: Frac, low: Linear, high: Linear) -> Frac | None:
+        running = self.field.index(RUNNING)
+        result = self.field.zero
+        for part, multiplicity in factor(value.den)[1]:
+            form = self.field.as_linear(Frac(part))
+            if running not in generators(part):
+                continue
+            if form is None or multiplicity > 1 or abs(weight := form.weight(RUNNING)) != 1:
+                return None
+            regular = value * Frac(part)
+            root = {running: self.field.linear(_K - form * weight)}
+            self.require_nonzero(Frac(regular.den).substitute(root))
+            residue = regular.substitute(root)
+            value -= residue / Frac(part)
+            ends = [form.substitute({RUNNING: end}) for end in (low, high)][::weight]
+            if not self.holds(ends[0] - 1):
+                ends, residue = [-ends[1], -ends[0]], -residue
+                if not self.holds(ends[0] - 1):
+                    return None
+            upper, lower = (self.field.harmonic(n, HARMONIC_REACH) for n in (ends[1], ends[0] - 1))
+            result += residue * (upper - lower)
+        sums = antidifference(value, running)
+        first, last = (sums.substitute({running: self.field.linear(n)}) for n in (low, high + 1))
+        return result + last - first
+
+    def _differences(self, poly: Frac, start: Linear) -> Sequence[Frac]:
+        """Δ^m poly(start) for every m, so that poly(start + n) = Σ C(n, m)·Δ^m poly(start)."""
+        degree = int(poly.num.degrees()[self.field.index(RUNNING)])
+        limits.at_most(degree, limits.MOMENT, "the degree of a polynomial in a geometric sum")
+        values = [self.substitute(poly, RUNNING, start + n) for n in range(degree + 1)]
+        differences = []
+        while values:
+            differences.append(values[0])
+            values = [after - before for before, after in pairwise(values)]
+        return differences
+
+    def _tail(self, poly: Frac, shape: Frac, ratio: Frac, start: Linear) -> Frac:
+        """Σ_{k≥start} poly(k)·shape(k), from Σ_n C(n, m)·x^n = x^m/(1 − x)^(m+1)."""
+        rest = -ratio + 1
+        terms = (d * (ratio / rest) ** m for m, d in enumerate(self._differences(poly, start)))
+        return sum(terms, self.field.zero) * self.substitute(shape, RUNNING, start) / rest
+
+    def _contracts(self, ratio: Frac) -> bool:
+        number = ratio.constant()
+        if number is not None:
+            return bool(abs(number) < 1)
+        known = self.ring.contractions
+        return ratio in known or any(ratio == a * b for a in known for b in known)
+
+    def _series_of(self, poly: Frac, member: Member, low: Linear) -> Frac:
+        """Σ_{k≥low} poly(k)·member(k), from the binomial sums of its sequence."""
+        shift = member.index - _K
+        if shift.terms or low.terms or not 0 <= (low + shift).offset <= limits.STEPS:
+            raise NoClosedForm("an infinite sum starts at no fixed index")
+        result = self.field.zero
+        for m, difference in enumerate(self._differences(poly, -shift)):
+            known = member.sequence.binomial_sum(m)
+            if known is None:
+                raise NoClosedForm("an infinite sum has no closed form here")
+            result += difference * known
+        term = poly * self.field.atom(member)
+        for k in range(-shift.offset, low.offset):
+            result -= self.substitute(term, RUNNING, Linear(k))
+        return result
+
+    def _product(self, value: Frac, low: Linear, high: Linear) -> Frac:
+        if not value:
+            return value
+        result, fixed = self.field.one, value
+        for poly, side in ((value.num, 1), (value.den, -1)):
+            moving = poly / reduce(gcd, collect(poly, self._varying(Frac(poly))).values())
+            for part, times in factor(moving, hard=False)[1]:
+                fixed /= Frac(part) ** (side * times)
+                result *= self._product_of(Frac(part), side * times, low, high)
+        self.require_nonzero(fixed)
+        return result * self.ring.power(fixed, high - low + 1)
+
+    def _product_of(self, term: Frac, power: int, low: Linear, high: Linear) -> Frac:
+        atom = self.field.atoms[self._varying(term)[0]]
+        if isinstance(atom, Exponential) and term == self.field.atom(atom):
+            return self.field.exp(self._sum(atom.argument * power, low, high))
+        with self.assuming(_K - low, high - _K):
+            try:
+                self.require_nonzero(term)
+            except Split:
+                raise NoClosedForm("a factor of a product may be zero") from None
+        return self._between(False, term, low, high) ** power

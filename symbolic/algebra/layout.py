@@ -1,0 +1,190 @@
+"""From rational functions to SymPy expressions that are laid out for a person to read."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from functools import reduce
+
+import sympy
+from flint import fmpq
+
+from symbolic.algebra.atoms import RUNNING, Accumulated, Applied, Exponential, Harmonic, Power
+from symbolic.algebra.field import Field
+from symbolic.algebra.fraction import Frac, Poly, collect, content, factor, gcd, generators
+from symbolic.algebra.linear import Linear
+from symbolic.algebra.symbols import INDICES
+from symbolic.base.errors import NoClosedForm
+
+# SymPy's constructors sort and merge their arguments, which for thousands of terms costs more
+# than the derivation. Longer sums are built as they are: their terms are distinct already.
+_MOST_CANONICAL_TERMS = 40
+_MOST_TERMS_TO_TURN = 2000
+
+
+def linear_expression(form: Linear) -> sympy.Expr:
+    return sympy.Add(form.offset, *(weight * sympy.Symbol(name) for name, weight in form.terms))
+
+
+def rational(number: fmpq) -> sympy.Expr:
+    return sympy.Rational(int(number.p), int(number.q))
+
+
+class Layout:
+    """Writes the values of one field."""
+
+    def __init__(self, field: Field) -> None:
+        self.field = field
+        self._powers: dict[tuple[int, int], sympy.Expr] = {}
+
+    def quotient(self, value: Frac) -> sympy.Expr:
+        """One quotient, with each part factored where that makes it shorter."""
+        return _product(*self._factors(value, only_if_shorter=True))
+
+    def collected(self, value: Frac) -> sympy.Expr:
+        """A common factor times a sum over monomials in the parameters, each factored.
+
+        Harmonic numbers are grouped as differences from H_{N−1}.
+        """
+        atoms = self.field.atoms_in(value)
+        harmonics = [k for k, atom in atoms.items() if isinstance(atom, Harmonic)]
+        parameters = [k for k, atom in atoms.items() if k not in harmonics and atom not in INDICES]
+        parameters.sort(key=lambda k: str(self._power(k, 1)))
+        if not value or generators(value.den) & {*harmonics, *parameters}:
+            return self.quotient(value)
+        groups = [
+            (exponents, self._by_harmonics(part, harmonics))
+            for exponents, part in sorted(collect(value.num, parameters).items(), reverse=True)
+        ]
+        shared = reduce(gcd, (poly for _, parts in groups for poly, _ in parts))
+        terms = []
+        for exponents, parts in groups:
+            inner = reduce(gcd, (poly for poly, _ in parts))
+            inner = parts[0][0] if len(parts) == 1 else _integral(inner, parts)
+            bracket = _sum([self._term(Frac(poly / inner), rest) for poly, rest in parts])
+            number, factors = self._factors(Frac(inner / shared))
+            powers = [self._power(k, e) for k, e in zip(parameters, exponents, strict=True) if e]
+            terms.append((number, [*factors, bracket, *powers]))
+        number, factors = self._factors(Frac.reduced(shared, value.den))
+        if len(terms) == 1:
+            return _product(number * terms[0][0], factors + terms[0][1])
+        sign = -1 if all(weight < 0 for weight, _ in terms) else 1
+        scale = 1 / number if factors else fmpq(1)
+        if len({weight.q for weight, _ in terms}) == 1 and factors:
+            scale /= reduce(fmpq.gcd, (weight for weight, _ in terms))
+        total = _sum([_product(weight * number * scale * sign, rest) for weight, rest in terms])
+        return _product(sign / scale, [*factors, total])
+
+    def _by_harmonics(self, poly: Poly, indices: Sequence[int]) -> list[tuple[Poly, sympy.Expr]]:
+        """Split into (polynomial, factor), where a factor is 1, an H or a difference of two."""
+        if not indices:
+            return [(poly, sympy.S.One)]
+        parts = collect(poly, indices)
+        numbers = [self._power(index, 1) for index in indices]
+        if any(sum(exponents) > 1 for exponents in parts):
+            return [
+                (part, sympy.Mul(*(h**e for h, e in zip(numbers, exponents, strict=True))))
+                for exponents, part in sorted(parts.items())
+            ]
+        zero = poly * 0
+        weights = [parts.get(tuple(int(k == m) for k in indices), zero) for m in indices]
+        result = [(parts.get((0,) * len(indices), zero), sympy.S.One)]
+        # The solvers ask for H_{N−1} first, so it has the lowest generator.
+        result += [(-w, numbers[0] - h) for w, h in zip(weights[1:], numbers[1:], strict=True)]
+        result.append((sum(weights, zero), numbers[0]))
+        return [(part, rest) for part, rest in result if part]
+
+    def _term(self, value: Frac, last: sympy.Expr) -> sympy.Expr:
+        number, factors = self._factors(value)
+        return _product(number, [*factors, last])
+
+    def _factors(self, value: Frac, only_if_shorter: bool = False) -> tuple[fmpq, list[sympy.Expr]]:
+        if not value:
+            return fmpq(0), []
+        number = fmpq(1)
+        factors = []
+        for poly, side in ((value.num, 1), (value.den, -1)):
+            scale, parts = _factor(poly, only_if_shorter)
+            number *= scale**side
+            for part, exponent in parts:
+                if self._reads_better_negated(part):
+                    part, number = -part, number * (-1) ** exponent
+                factors.append(self._polynomial(part) ** (side * exponent))
+        return number, factors
+
+    def _reads_better_negated(self, poly: Poly) -> bool:
+        """N − i and i − j, whatever the order of the generators; and 2 − β."""
+        used = sorted(generators(poly), key=lambda k: str(self._power(k, 1)))
+        if len(poly) > _MOST_TERMS_TO_TURN:
+            return False
+        rising = any(self.field.atoms[k] == "beta" for k in used)
+        lead = (min if rising else max)(poly.terms(), key=lambda term: [term[0][k] for k in used])
+        return bool(lead[1] < 0)
+
+    def _polynomial(self, poly: Poly) -> sympy.Expr:
+        canonical = len(poly) <= _MOST_CANONICAL_TERMS
+        used = sorted(generators(poly), key=lambda k: str(self._power(k, 1)))
+        terms = []
+        for exponents, weight in poly.terms():
+            factors = [self._power(k, int(exponents[k])) for k in used if exponents[k]]
+            number = () if weight == 1 else (rational(weight),)
+            terms.append(sympy.Mul(*number, *factors, evaluate=canonical))
+        return sympy.Add(*terms, evaluate=canonical)
+
+    def _power(self, index: int, exponent: int) -> sympy.Expr:
+        if (index, exponent) not in self._powers:
+            base = self._atom(self.field.atoms[index]) if exponent == 1 else self._power(index, 1)
+            if isinstance(base, sympy.exp):
+                base, power = sympy.exp(base.exp * exponent, evaluate=False), 1
+            else:
+                power = exponent
+            self._powers[index, exponent] = base**power
+        return self._powers[index, exponent]
+
+    def _atom(self, atom: Hashable) -> sympy.Expr:
+        match atom:
+            case str():
+                return sympy.Symbol(atom)
+            case Exponential(argument):
+                return sympy.exp(self.quotient(argument))
+            case Harmonic(index):
+                # A number is left as H only where writing it out would take pages.
+                return sympy.harmonic(linear_expression(index), evaluate=False)
+            case Power(base, variable):
+                return self.quotient(base) ** sympy.Symbol(variable)
+            case Applied(function, arguments):
+                return function(*map(self.quotient, arguments))
+            case Accumulated(is_sum, term, index, anchor):
+                # Inner sums run up to the outer variable, so each level has its own name.
+                name = sympy.Symbol(f"m{self._depth(atom) + 1}")
+                body = self.collected(term).xreplace({sympy.Symbol(RUNNING): name})
+                bounds = (name, anchor + 1, linear_expression(index))
+                return (sympy.Sum if is_sum else sympy.Product)(body, bounds)
+        raise NoClosedForm("the result has no closed form")
+
+    def _depth(self, atom: Accumulated) -> int:
+        inner = self.field.atoms_in(atom.term).values()
+        return max((1 + self._depth(a) for a in inner if isinstance(a, Accumulated)), default=0)
+
+
+def _factor(poly: Poly, only_if_shorter: bool) -> tuple[fmpq, list[tuple[Poly, int]]]:
+    number, parts = factor(poly)
+    if only_if_shorter and sum(len(part) for part, _ in parts if len(part) > 1) > len(poly) + 1:
+        return factor(poly, hard=False)
+    return number, parts
+
+
+def _integral(divisor: Poly, parts: Sequence[tuple[Poly, sympy.Expr]]) -> Poly:
+    """Scale a common divisor so that the quotients have coprime integer coefficients."""
+    return divisor * content(poly / divisor for poly, _ in parts)
+
+
+def _sum(terms: Sequence[sympy.Expr]) -> sympy.Expr:
+    return sympy.Add(*terms)
+
+
+def _product(number: fmpq, factors: Sequence[sympy.Expr]) -> sympy.Expr:
+    """A product in which SymPy does not multiply the number into a lone bracket."""
+    rest = sympy.Mul(*factors)
+    if rest.is_Add and number not in (0, 1):
+        return sympy.Mul(rational(number), rest, evaluate=False)
+    return rational(number) * rest

@@ -1,0 +1,6 @@
+"""The SymPy symbols in results. They carry no assumptions, so `sympy.Symbol("N")` matches."""
+
+import sympy
+
+N, i, j, beta, u, v, a, b, c, d = sympy.symbols("N i j beta u v a b c d")
+INDICES = ("N", "i", "j")
