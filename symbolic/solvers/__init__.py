@@ -1,0 +1,1 @@
+"""Probabilities and times of a birth-death process: exact, as series, and as numbers."""

@@ -1,0 +1,220 @@
+"""The process at a fixed N, written once over any ring.
+
+Write the rates as T_m^+ = w_m·p_m and T_m^- = w_m·q_m, with (p, q) = (1, T^-/T^+), or (0, 1)
+at a state that cannot move up. Then the heads and tails
+
+    A_0 = 0,  A_{n+1} = p_n·A_n + q_1⋯q_n        B_N = 0,  B_{n−1} = q_n·B_n + p_n⋯p_{N−1}
+
+give, for i ≤ j and for i > j,
+
+    t_ij = A_i·p_i⋯p_{j−1}·B_j / (A_N·w_j)       t_ij = A_j·q_{j+1}⋯q_i·B_i / (A_N·w_j).
+
+With positive rates A_n is the familiar S_n = Σ_{k<n} γ_k, and B_n is (S_N − S_n)/γ_n. In this
+form nothing is divided by γ, so a rate may be zero; and nothing is subtracted, so balls and
+leading terms lose no accuracy.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property, reduce
+from itertools import accumulate, pairwise
+from operator import mul
+
+import sympy
+from flint import fmpq, fmpz
+
+from symbolic.algebra.linear import Linear
+from symbolic.algebra.region import Region
+from symbolic.algebra.rings import Ring, V
+from symbolic.base import limits
+from symbolic.base.errors import InputError, NoClosedForm
+from symbolic.base.progress import track
+from symbolic.models.model import Model
+from symbolic.models.validity import barriers
+from symbolic.solvers.process import End, Process, impossible
+
+
+class Chain(Process[V]):
+    """All lists are indexed by state, and are computed when first needed."""
+
+    def __init__(self, ring: Ring[V], model: Model, size: int) -> None:
+        super().__init__(ring, model.at(size), Linear(size), Region())
+        self.size = size
+        self.barriers = barriers(self.model, size)
+        self.barriers.require_absorption()
+
+    def _column(self, regular: sympy.Expr, blocked: sympy.Expr) -> list[V]:
+        """`blocked` at the states that cannot move up, and `regular` at the other inner ones."""
+        values = [self.zero]
+        try:
+            for last, stop in pairwise([0, *self.barriers.no_up, self.size]):
+                values += self.ring.column(regular, range(last + 1, stop))
+                if stop < self.size:
+                    values += self.ring.column(blocked, range(stop, stop + 1))
+        except ZeroDivisionError:
+            raise InputError(f"the rates divide by zero at N = {self.size}.") from None
+        return [*values, self.zero]
+
+    @cached_property
+    def up(self) -> list[V]:
+        return self._column(self.model.up, sympy.S.Zero)
+
+    @cached_property
+    def down(self) -> list[V]:
+        return self._column(self.model.down, self.model.down)
+
+    @cached_property
+    def _q(self) -> list[V]:
+        return self._column(self.model.down / self.model.up, sympy.S.One)
+
+    @cached_property
+    def _wait(self) -> list[V]:
+        """1/w."""
+        return self._column(1 / self.model.up, 1 / self.model.down)
+
+    @cached_property
+    def _gamma(self) -> list[V]:
+        return list(accumulate(self._q[1:-1], mul, initial=self.one))
+
+    @cached_property
+    def _head(self) -> list[V]:
+        head = [self.zero]
+        for last, stop in pairwise([0, *self.barriers.no_up, self.size]):
+            head += accumulate(self._gamma[last:stop])
+        return head
+
+    @cached_property
+    def _tail(self) -> list[V]:
+        tail = [self.zero, self.one]
+        highest_barrier = max(self.barriers.no_up, default=0)
+        for n in range(self.size - 1, 0, -1):
+            below = self._q[n] * tail[-1]
+            tail.append(below + self.one if n > highest_barrier else below)
+        return tail[::-1]
+
+    def _weight(self, j: int, end: End) -> V:
+        """A multiple, the same for all j, of the probability of this end from j."""
+        if end is End.FIXATION:
+            return self._head[j] if self.barriers.can_rise(j, self.size) else self.zero
+        return self._tail[j] * self._gamma[j] if end is End.EXTINCTION else self.one
+
+    def _require_possible(self, i: Linear, end: End) -> None:
+        super()._require_possible(i, end)
+        if (end is End.FIXATION and not self.barriers.can_rise(i.offset, self.size)) or (
+            end is End.EXTINCTION and not self.barriers.can_fall(i.offset, 0)
+        ):
+            raise impossible(i, end)
+
+    def _rate(self, i: Linear, step: int) -> V:
+        return (self.up if step > 0 else self.down)[i.offset]
+
+    def _reach(self, i: int, j: int) -> V:
+        """φ_ij times A_j (for i ≤ j) or B_j."""
+        if i <= j:
+            return self._head[i] if self.barriers.can_rise(i, j) else self.zero
+        return reduce(mul, self._q[j + 1 : i + 1], self._tail[i])
+
+    def _visit(self, i: Linear, j: Linear, upward: bool) -> V:
+        return self._reach(i.offset, j.offset) / (self._head if upward else self._tail)[j.offset]
+
+    def _sojourn(self, i: Linear, j: Linear, upward: bool, end: End) -> V:
+        start, state = i.offset, j.offset
+        green = self._reach(start, state) * (self._tail if upward else self._head)[state]
+        weighted = green * self._wait[state] * self._weight(state, end)
+        return weighted / self._weight(start, end) / self._head[-1]
+
+    def _green(self, values: Sequence[V], rows: range) -> list[V]:
+        """A_N·Σ_j t_ij·values[j] for each i in `rows`, and zero elsewhere, in linear time."""
+        head, tail, wait = self._head, self._tail, self._wait
+        result = [self.zero] * (self.size + 1)
+        below = self.zero
+        for j in range(1, rows.stop - 1):
+            below = (below + head[j] * wait[j] * values[j]) * self._q[j + 1]
+            if j + 1 in rows:
+                result[j + 1] = below * tail[j + 1]
+        above = self.zero
+        blocked = set(self.barriers.no_up)
+        for j in track(range(self.size - 1, rows.start - 1, -1), "Summing over states"):
+            here = tail[j] * wait[j] * values[j]
+            above = here if j in blocked else above + here
+            if j in rows:
+                result[j] += above * head[j]
+        return result
+
+    def _time(self, i: Linear, end: End) -> V:
+        return self._moment(i, end, 1)
+
+    def _moment(self, i: Linear, end: End, moment: int) -> V:
+        """From E[T(T+1)⋯(T+k−1); end] = k!·(G^k·P(end))_i, where G is the matrix of the t_ij."""
+        limits.at_most(moment, limits.MOMENT, "the moment")
+        start = i.offset
+        values = [self._weight(j, end) for j in range(self.size)]
+        weight = values[start]
+        parts = [self.zero, self.zero]
+        for k in range(1, moment + 1):
+            values = self._green(values, range(1, self.size) if k < moment else range(start, start + 1))
+            count = self.ring.number(fmpq(fmpz.stirling_s2(moment, k) * math.factorial(k)))
+            parts[(moment - k) % 2] += values[start] * count * self._head[-1] ** (moment - k)
+        total = parts[0] - parts[1] if moment > 1 else parts[0]
+        return total / weight / self._head[-1] ** moment
+
+    def passage(self, i: Linear, j: Linear, steps: Linear) -> V:
+        """Carry the distribution forward from i, and take out what has reached j."""
+        up, down, stay = self._moves(i, j, steps)
+        mass = {i.offset: self.one}
+        for _ in track(range(steps.offset), "Steps"):
+            mass.pop(j.offset, None)
+            moved: dict[int, V] = {}
+            for state, share in mass.items():
+                for target, rates in ((state + 1, up), (state, stay), (state - 1, down)):
+                    if 0 <= target <= self.size:
+                        moved[target] = moved.get(target, self.zero) + share * rates(state)
+            mass = moved
+        return mass.get(j.offset, self.zero)
+
+    def occupation(self, i: Linear, j: Linear, steps: Linear) -> V:
+        """Condition on the first step, backward from j."""
+        up, down, stay = self._moves(i, j, steps)
+        chance = {j.offset: self.one}
+        for step in track(range(1, steps.offset + 1), "Steps"):
+            get = chance.get
+            chance = {
+                k: up(k) * get(k + 1, self.zero)
+                + stay(k) * get(k, self.zero)
+                + down(k) * get(k - 1, self.zero)
+                for k in range(max(j.offset - step, 0), min(j.offset + step, self.size) + 1)
+            }
+        return chance.get(i.offset, self.zero)
+
+    def passage_sums(self, j: int, m: int) -> list[V]:
+        """Σ_t C(t, m)·p_t(j|i) for every i, by eliminating the first-step equations."""
+        sums = [self.zero] * (self.size + 1)
+        for order in range(m + 1):
+            rows = [(self.zero, self.one if (order, j) == (0, 0) else self.zero)]
+            for k in range(1, self.size + 1):  # Row k says: x_k = slope·x_{k+1} + offset.
+                if k in (j, self.size):
+                    rows.append((self.zero, self.one if (order, j) == (0, k) else self.zero))
+                    continue
+                up, down = self.up[k], self.down[k]
+                source = up * sums[k + 1] + self._stay[k] * sums[k] + down * sums[k - 1]
+                pivot = up + down - down * rows[-1][0]
+                rows.append((up / pivot, (source + down * rows[-1][1]) / pivot))
+            following = self.zero
+            for k, (slope, offset) in reversed(list(enumerate(rows))):
+                sums[k] = following = slope * following + offset
+        return sums
+
+    def _moves(self, i: Linear, j: Linear, steps: Linear) -> tuple[Callable[[int], V], ...]:
+        self._require_state(i)
+        self._require_state(j)
+        self.require_count(steps)
+        if steps.terms:
+            raise NoClosedForm("p_t and P_t have no closed form for general t")
+        limits.at_most(steps.offset, limits.STEPS, "the number of steps t")
+        return self.up.__getitem__, self.down.__getitem__, self._stay.__getitem__
+
+    @cached_property
+    def _stay(self) -> list[V]:
+        return [self.one - up - down for up, down in zip(self.up, self.down, strict=True)]

@@ -1,0 +1,113 @@
+"""Weak-selection series: in closed form where there is one, and state by state otherwise."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import sympy
+
+from symbolic.algebra.cursor import Cursor
+from symbolic.algebra.field import Field, in_field
+from symbolic.algebra.fraction import Frac
+from symbolic.algebra.layout import Layout, linear_expression
+from symbolic.algebra.linear import Linear
+from symbolic.algebra.region import Region, by_cases
+from symbolic.algebra.rings import Expansions
+from symbolic.algebra.series import Series, with_terms
+from symbolic.algebra.symbols import beta
+from symbolic.base import limits
+from symbolic.base.errors import InputError, NoClosedForm
+from symbolic.base.progress import note, track
+from symbolic.models.model import Model
+from symbolic.solvers.chain import Chain
+from symbolic.solvers.closed_form import ClosedForm
+from symbolic.solvers.process import Process
+from symbolic.solvers.query import Query
+
+T = TypeVar("T")
+# H_{N−1} − H_{N−3} reads better as two fractions; a longer stretch does not.
+_HARMONIC_REACH = 2
+
+
+def check_order(order: int, symbolic: bool) -> None:
+    if not isinstance(order, int) or order < 0:
+        raise InputError(f"the order must be a whole number, 0 or more, not {order}.")
+    limits.at_most(order, limits.ORDER, "the order")
+    if symbolic:
+        limits.at_most(order, limits.ORDER_WITH_SYMBOLIC_INDICES, "the order with a symbol for N, i or j")
+
+
+def derive(
+    model: Model, query: Query, order: int, region: Region, finish: Callable[[Field, list[Frac]], T]
+) -> list[tuple[Region, T]]:
+    """The coefficients of β^0 … β^order, passed through `finish`, on each part of the region."""
+    names = ("N", *query.quantity.indices)
+    unknown = [name for name in names if region.variable(name).terms]
+    check_order(order, bool(unknown))
+    if beta in dict(model.values):
+        raise InputError("beta is the variable of the series, so it cannot be set to a value.")
+
+    def solve(part: Region, closed: bool) -> T:
+        size, *indices = (part.variable(name) for name in names)
+
+        def job(field: Field, end: int) -> T:
+            ring = Expansions(field, end)
+            process: Process[Series]
+            if closed:
+                process = ClosedForm(ring, model, size, Cursor(field, part), _HARMONIC_REACH)
+            else:
+                process = Chain(ring, model, size.offset)
+            return finish(field, query.on(process, indices).coefficients(order))
+
+        return in_field(lambda field: with_terms(order, lambda end: job(field, end)))
+
+    try:
+        return list(by_cases(region, lambda part: solve(part, closed=True)))
+    except ZeroDivisionError:
+        raise InputError("the rates divide by zero for some N or i.") from None
+    except NoClosedForm as reason:
+        if unknown:
+            flags = " ".join(f"-{name} …" for name in unknown)
+            raise NoClosedForm(f"no formula for general N: {reason}. Give {flags}") from None
+        limits.at_most(region.variable("N").offset, limits.N_SERIES, "N for a series without a closed form")
+        note(f"Solved at this N alone: {reason}.")
+    return [(region, solve(region, closed=False))]
+
+
+def coefficients(model: Model, query: Query, order: int, region: Region) -> list[sympy.Expr]:
+    """The coefficients of β^0 … β^order, fit to print."""
+
+    def written(field: Field, values: list[Frac]) -> list[sympy.Expr]:
+        layout = Layout(field)
+        return [layout.collected(value) for value in track(values, "Factoring")]
+
+    return join(region, derive(model, query, order, region, written))
+
+
+def join(region: Region, cases: list[tuple[Region, list[sympy.Expr]]]) -> list[sympy.Expr]:
+    """Turn one list for each case into one list of `Piecewise` expressions."""
+    conditions = [condition(part, region) for part, _ in cases[:-1]] + [sympy.true]
+    return [
+        sympy.Piecewise(*zip(values, conditions, strict=True), evaluate=False)
+        if len(set(values)) > 1
+        else values[0]
+        for values in zip(*(values for _, values in cases), strict=True)
+    ]
+
+
+def condition(part: Region, whole: Region) -> sympy.Basic:
+    """What sets a part of a region apart from the rest."""
+    solved = dict(whole.solved)
+    equations = [(name, value) for name, value in part.solved if name not in solved]
+    gaps = [Linear.of(name) - value for name, value in equations]
+    known = whole.assuming(*gaps, *(-gap for gap in gaps))
+    relations = [sympy.Eq(sympy.Symbol(name), linear_expression(value)) for name, value in equations]
+    needed = sorted(part.bounds, key=str)
+    for bound in list(needed):
+        if known.assuming(*(other for other in needed if other != bound)).implies(bound):
+            needed.remove(bound)
+    for bound in needed:
+        larger = Linear(max(bound.offset, 0), tuple(term for term in bound.terms if term[1] > 0))
+        relations.append(sympy.Le(linear_expression(larger - bound), linear_expression(larger)))
+    return sympy.And(*relations)

@@ -1,0 +1,137 @@
+"""What every solver offers, and the rules at the absorbing states that all of them share."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from enum import Enum
+from typing import Generic
+
+import sympy
+from flint import fmpq
+
+from symbolic.algebra.linear import Linear
+from symbolic.algebra.region import Ordering
+from symbolic.algebra.rings import Ring, V, choose_case
+from symbolic.base.errors import NoClosedForm, Undefined
+from symbolic.models.model import Model
+
+ZERO, ONE = Linear(0), Linear(1)
+
+
+class End(Enum):
+    """What a time is conditioned on."""
+
+    EITHER = "absorption"
+    FIXATION = "fixation"
+    EXTINCTION = "extinction"
+
+
+class Process(ABC, Generic[V]):
+    """A birth-death process on the states 0 … N, with values in a ring.
+
+    States are linear forms, and `region` says which of two is larger. The public methods deal
+    with the absorbing states; a solver supplies the rest. Only `_visit` sees them.
+    """
+
+    def __init__(self, ring: Ring[V], model: Model, N: Linear, region: Ordering) -> None:
+        self.ring, self.model, self.N, self.region = ring, model, N, region
+        self.zero, self.one = ring.number(fmpq(0)), ring.number(fmpq(1))
+
+    def rate(self, i: Linear, step: int) -> V:
+        """T_i^+ for step 1 and T_i^- for step −1."""
+        return self.zero if self.absorbing(i) else self._rate(i, step)
+
+    def stay(self, i: Linear) -> V:
+        return self.one - self.rate(i, 1) - self.rate(i, -1)
+
+    def visit(self, i: Linear, j: Linear) -> V:
+        """φ_ij, the probability to ever be in j."""
+        self._require_state(i)
+        self._require_state(j)
+        upward = self.region.holds(j - i)
+        if i == j or (upward and self.region.holds(-j)):
+            return self.one
+        return self._visit(i, j, upward)
+
+    def returns(self, j: Linear) -> V:
+        """r_j, the probability to be in j again."""
+        if self.absorbing(j):
+            return self.one
+        away = self.rate(j, 1) * self.visit(j + 1, j) + self.rate(j, -1) * self.visit(j - 1, j)
+        return self.stay(j) + away
+
+    def sojourn(self, i: Linear, j: Linear, end: End = End.EITHER) -> V:
+        """t_ij, the mean number of steps that start in j before absorption."""
+        self._require_possible(i, end)
+        self._require_state(j)
+        if self.absorbing(i) or self.absorbing(j):
+            return self.zero
+        return self._sojourn(i, j, self.region.holds(j - i), end)
+
+    def time(self, i: Linear, end: End = End.EITHER, moment: int = 1) -> V:
+        """A raw moment of the number of steps until absorption."""
+        self._require_possible(i, end)
+        if moment == 0:
+            return self.one
+        if self.absorbing(i):
+            return self.zero
+        return self._time(i, end) if moment == 1 else self._moment(i, end, moment)
+
+    def variance(self, i: Linear, end: End) -> V:
+        return self.time(i, end, 2) - self.time(i, end) ** 2
+
+    def total(self, low: Linear, high: Linear, term: Callable[[Linear], V]) -> V:
+        """The sum of `term` over the states low … high."""
+        if low.value is None or high.value is None:
+            raise NoClosedForm("this quantity has no closed form for general N")
+        return sum((term(Linear(k)) for k in range(low.value, high.value + 1)), self.zero)
+
+    def passage(self, i: Linear, j: Linear, steps: Linear) -> V:
+        """p_t(j|i), the probability to be in j for the first time after t steps."""
+        raise NoClosedForm("p_t has no closed form for general N")
+
+    def occupation(self, i: Linear, j: Linear, steps: Linear) -> V:
+        """P_t(j|i), the probability to be in j after t steps."""
+        raise NoClosedForm("P_t has no closed form for general N")
+
+    def require_count(self, count: Linear) -> None:
+        if not self.region.holds(count):
+            raise Undefined("a number of steps or returns is negative.")
+
+    def _formula(self, i: Linear, step: int) -> sympy.Expr:
+        """The model's rate, with the case chosen that applies at this state."""
+        rate = self.model.up if step > 0 else self.model.down
+        return choose_case(rate, {"i": i, "N": self.N}, self.region)
+
+    def absorbing(self, i: Linear) -> bool:
+        self._require_state(i)
+        return self.region.holds(-i) or self.region.holds(i - self.N)
+
+    def _require_state(self, i: Linear) -> None:
+        if not (self.region.holds(i) and self.region.holds(self.N - i)):
+            raise Undefined(f"the state {i} lies outside 0 … N.")
+
+    def _require_possible(self, i: Linear, end: End) -> None:
+        wrong_end = {End.FIXATION: ZERO, End.EXTINCTION: self.N}.get(end)
+        if wrong_end is not None and self.absorbing(i) and self.region.is_zero(i - wrong_end):
+            raise impossible(i, end)
+
+    @abstractmethod
+    def _rate(self, i: Linear, step: int) -> V: ...
+
+    @abstractmethod
+    def _visit(self, i: Linear, j: Linear, upward: bool) -> V: ...
+
+    @abstractmethod
+    def _sojourn(self, i: Linear, j: Linear, upward: bool, end: End) -> V: ...
+
+    def _time(self, i: Linear, end: End) -> V:
+        return self.total(ONE, self.N - 1, lambda j: self.sojourn(i, j, end))
+
+    def _moment(self, i: Linear, end: End, moment: int) -> V:
+        raise NoClosedForm("higher moments have no closed form for general N")
+
+
+def impossible(i: Linear, end: End) -> Undefined:
+    return Undefined(f"{end.value} is impossible from i = {i}, so no time is conditioned on it.")

@@ -1,0 +1,92 @@
+"""The process for general N at any β, as sums of products of the rates.
+
+With γ_k = Π_{m=1..k} T_m^-/T_m^+ and S_n = Σ_{k<n} γ_k,
+
+    φ_ij = S_i/S_j  (i ≤ j)      φ_ij = (S_N − S_i)/(S_N − S_j)  (i ≥ j)
+    t_ij = S_min(i,j)·(S_N − S_max(i,j)) / (S_N·T_j^+·γ_j).
+
+The rates are a model's, or else unknowns: then an identity holds for every birth-death chain.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import sympy
+
+from symbolic.algebra.atoms import Member, Sequence
+from symbolic.algebra.calculus import Calculus
+from symbolic.algebra.fraction import Frac
+from symbolic.algebra.linear import Linear
+from symbolic.models.model import Model
+from symbolic.solvers.process import ONE, ZERO, End, Process, impossible
+
+
+class Products(Process[Frac]):
+    def __init__(self, calculus: Calculus, model: Model, N: Linear, any_rates: bool) -> None:
+        super().__init__(calculus.ring, model, N, calculus)
+        self.calculus = calculus
+        self._unknown = {1: Sequence(), -1: Sequence()} if any_rates else None
+        self._plain = any_rates or not (model.up + model.down).has(sympy.Piecewise)
+        self._prefixes: dict[Linear, Frac] = {}
+
+    def total(self, low: Linear, high: Linear, term: Callable[[Linear], Frac]) -> Frac:
+        return self.calculus.total(low, high, term, self.zero)
+
+    def _rate(self, i: Linear, step: int) -> Frac:
+        if self._unknown:
+            return self.calculus.member(Member(self._unknown[step], i))
+        bound = {"i": self.calculus.field.linear(i), "N": self.calculus.field.linear(self.N)}
+        return self.ring.read(self._formula(i, step), bound, self.calculus.require_nonzero)
+
+    def _over_rate(self, value: Frac, i: Linear, step: int) -> Frac:
+        rate = self._rate(i, step)
+        self.calculus.require_nonzero(rate)
+        return value / rate
+
+    def _gamma(self, k: Linear) -> Frac:
+        return self.calculus.product(
+            ONE, k, lambda m: self._over_rate(self._rate(m, -1), m, 1), self.one, self._plain
+        )
+
+    def _prefix(self, n: Linear) -> Frac:
+        if n not in self._prefixes:
+            self._prefixes[n] = self.calculus.total(ZERO, n - 1, self._gamma, self.zero, self._plain)
+        return self._prefixes[n]
+
+    def _distance(self, n: Linear, upward: bool) -> Frac:
+        return self._prefix(n) if upward else self._prefix(self.N) - self._prefix(n)
+
+    def _visit(self, i: Linear, j: Linear, upward: bool) -> Frac:
+        return self._distance(i, upward) / self._distance(j, upward)
+
+    def _sojourn(self, i: Linear, j: Linear, upward: bool, end: End) -> Frac:
+        value = self._distance(i, upward) * self._distance(j, not upward) / self._prefix(self.N)
+        if end is not End.EITHER:
+            value *= self._distance(j, end is End.FIXATION) / self._distance(i, end is End.FIXATION)
+        return self._over_rate(value / self._gamma(j), j, 1)
+
+
+class OneWay(Products):
+    """A chain that only ever moves in one direction, as under infinitely strong selection."""
+
+    def __init__(self, calculus: Calculus, model: Model, N: Linear) -> None:
+        super().__init__(calculus, model, N, any_rates=False)
+        self._step = 1 if model.down == 0 else -1
+
+    def _visit(self, i: Linear, j: Linear, upward: bool) -> Frac:
+        if self.absorbing(i):
+            return self.one if self.region.is_zero(i - j) else self.zero
+        return self.one if self.region.holds((j - i) * self._step) else self.zero
+
+    def _sojourn(self, i: Linear, j: Linear, upward: bool, end: End) -> Frac:
+        return self._over_rate(self._visit(i, j, upward), j, self._step)
+
+    def _time(self, i: Linear, end: End) -> Frac:
+        ahead = (i, self.N - 1) if self._step > 0 else (ONE, i)
+        return self.total(*ahead, lambda j: self._over_rate(self.one, j, self._step))
+
+    def _require_possible(self, i: Linear, end: End) -> None:
+        super()._require_possible(i, end)
+        if end is (End.EXTINCTION if self._step > 0 else End.FIXATION) and not self.absorbing(i):
+            raise impossible(i, end)

@@ -1,0 +1,129 @@
+"""The quantities that can be asked for. To add one, add an entry to `QUANTITIES`.
+
+An entry is written against `Process`, so every solver, command and table has it at once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from symbolic.algebra.linear import Linear
+from symbolic.algebra.rings import V
+from symbolic.base.errors import Undefined, unknown
+from symbolic.solvers.process import ONE, End, Process
+
+TWO = Linear(2)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """`formula` takes a process and one linear form for each of `indices`."""
+
+    name: str
+    indices: tuple[str, ...]
+    latex: str
+    meaning: str
+    formula: Callable[..., Any]
+    end: End | None = None  # Set for the times, which have moments.
+    standard: bool = True  # Whether `latex` means this in a manuscript that does not say so.
+    below_one: bool = False  # A probability that is below 1 whenever the rates are positive.
+
+
+def _sojourn_distribution(process: Process[V], i: Linear, j: Linear, t: Linear) -> V:
+    process.require_count(t)
+    if process.absorbing(j):
+        return process.one if process.region.is_zero(t) else process.zero
+    if process.region.is_zero(t):
+        return process.one - process.visit(i, j)
+    r = process.returns(j)
+    return process.visit(i, j) * process.ring.decay(r, t - 1) * (process.one - r)
+
+
+def _wait_in_first(process: Process[V]) -> V:
+    return process.one / (process.rate(ONE, 1) + process.rate(ONE, -1))
+
+
+def _enter(process: Process[V]) -> V:
+    return process.rate(ONE, 1) * _wait_in_first(process)
+
+
+def _fall_back(process: Process[V]) -> V:
+    if not process.region.holds(process.N - 3):
+        raise Undefined("the coarse-grained state S = {2, …, N−1} needs N ≥ 3.")
+    return process.visit(TWO, ONE)
+
+
+def _time_in_bulk(process: Process[V], back: bool) -> V:
+    """The mean time from 2 until S = {2, …, N−1} is left, given that it is left to 1 or to N."""
+
+    def chance(j: Linear) -> V:
+        return process.visit(j, ONE) if back else process.one - process.visit(j, ONE)
+
+    def before_leaving(j: Linear) -> V:
+        return (process.sojourn(TWO, j) - fall * process.sojourn(ONE, j)) * chance(j)
+
+    fall = _fall_back(process)
+    return process.total(TWO, process.N - 1, before_leaving) / chance(TWO)
+
+
+def _fixation_after_returns(process: Process[V], k: Linear) -> V:
+    process.require_count(k)
+    enter, fall = _enter(process), _fall_back(process)
+    return enter * process.ring.decay(fall * enter, k) * (process.one - fall)
+
+
+def _times(suffix: str, end: End) -> list[Quantity]:
+    mark = f"^{suffix}" if suffix else ""
+    given = f", given {end.value}" if suffix else ""
+    return [
+        Quantity(f"t{suffix}_ij", ("i", "j"), f"t_{{ij}}{mark}", f"mean sojourn time in j{given}",
+                 lambda p, i, j: p.sojourn(i, j, end)),
+        Quantity(f"t{suffix}", ("i",), f"t_i{mark}", f"mean time to {end.value}",
+                 lambda p, i: p.time(i, end), end=end),
+    ]  # fmt: skip
+
+
+QUANTITIES = {
+    quantity.name: quantity
+    for quantity in (
+        Quantity("up", ("i",), "T_i^+", "probability of a step up", lambda p, i: p.rate(i, 1)),
+        Quantity("down", ("i",), "T_i^-", "probability of a step down", lambda p, i: p.rate(i, -1)),
+        Quantity("stay", ("i",), "T_i^0", "probability of no change", lambda p, i: p.stay(i)),
+        Quantity("phi", ("i",), r"\phi_i", "fixation probability", lambda p, i: p.visit(i, p.N)),
+        Quantity("phi_ij", ("i", "j"), r"\phi_{ij}", "probability to ever visit j",
+                 lambda p, i, j: p.visit(i, j)),
+        Quantity("r", ("j",), "r_j", "return probability", lambda p, j: p.returns(j),
+                 below_one=True),
+        *_times("", End.EITHER),
+        *_times("N", End.FIXATION),
+        *_times("0", End.EXTINCTION),
+        Quantity("q_t", ("i", "j", "t"), "q_t(j|i)", "probability of t steps in j",
+                 _sojourn_distribution),
+        Quantity("p_t", ("i", "j", "t"), "p_t(j|i)", "probability to first reach j at step t",
+                 lambda p, i, j, t: p.passage(i, j, t)),
+        Quantity("P_t", ("i", "j", "t"), "P_t(j|i)", "probability to be in j at step t",
+                 lambda p, i, j, t: p.occupation(i, j, t)),
+        Quantity("q", (), "q", "probability that state 1 is left upward", _enter,
+                 standard=False, below_one=True),
+        Quantity("s1", (), "s_1", "mean length of one stay in state 1", _wait_in_first,
+                 standard=False),
+        Quantity("p1", (), "p_1", "probability that S = {2, …, N−1} is left to 1", _fall_back,
+                 standard=False, below_one=True),
+        Quantity("tau1", (), r"\tau_1", "mean time in S, given that it is left to 1",
+                 lambda p: _time_in_bulk(p, True), standard=False),
+        Quantity("tauN", (), r"\tau_N", "mean time in S, given that it is left to N",
+                 lambda p: _time_in_bulk(p, False), standard=False),
+        Quantity("rho", ("k",), r"\rho(k)", "probability of fixation after k returns from S to 1",
+                 _fixation_after_returns, standard=False),
+    )
+}  # fmt: skip
+STATES = ("i", "j")
+COUNTS = ("t", "k")
+
+
+def named(name: str) -> Quantity:
+    if name not in QUANTITIES:
+        raise unknown("quantity", name, QUANTITIES)
+    return QUANTITIES[name]
