@@ -1,0 +1,1 @@
+"""What the solvers say about a game: limits, slowdown, and the reach of a series."""

@@ -1,0 +1,1 @@
+"""Claims files: reading them, checking them, and drafting one from a manuscript."""

@@ -1,0 +1,1 @@
+"""From LaTeX text to formula trees. Nothing here evaluates anything."""

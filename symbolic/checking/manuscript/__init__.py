@@ -1,0 +1,1 @@
+"""Checking a manuscript that comes with no claims file."""

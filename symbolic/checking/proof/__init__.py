@@ -1,0 +1,1 @@
+"""From formula trees to verdicts."""

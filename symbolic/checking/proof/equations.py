@@ -1,0 +1,259 @@
+"""Deciding an equation.
+
+`proved` has two routes and no other: the two sides are the same element of a field of rational
+functions on every part of the domain; or the domain is finite and they are the same at each of
+its points. `refuted` always rests on one point, solved state by state.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import TypeVar
+
+import sympy
+
+from symbolic.algebra.calculus import Calculus
+from symbolic.algebra.field import Field, in_field
+from symbolic.algebra.fraction import Frac
+from symbolic.algebra.layout import Layout
+from symbolic.algebra.region import Region, by_cases
+from symbolic.algebra.symbols import beta
+from symbolic.base.errors import InputError, LimitError, NoClosedForm, Undefined
+from symbolic.checking.latex import tree
+from symbolic.checking.proof.evaluator import Evaluator, NoCase
+from symbolic.checking.proof.finding import Counterexample, Finding, Verdict
+from symbolic.checking.proof.probe import Failure, Probe, sides
+from symbolic.checking.proof.problem import Link, Problem
+from symbolic.checking.proof.sources import Route
+from symbolic.solvers.expansion import join
+
+T = TypeVar("T")
+Point = Mapping[str, int]
+# How far to look point by point: (points, values of N). The N that is reached is finished.
+_GLANCE = (5, 3)
+_SEARCH = (40, 9)
+_MOST_POINTS = 3000
+_FURTHEST_SUSPECT = 2000
+
+
+@dataclass
+class Scan:
+    """What the points that were tried have shown."""
+
+    problem: Problem
+    failure: Failure | None = None
+    agreed: list[Point] = field(default_factory=list)
+    undefined: tuple[Point, Link, str] | None = None
+    obstacle: str = ""
+    complete: bool = False
+
+    def __post_init__(self) -> None:
+        self.probe = Probe(self.problem.context)
+        self._points = self.problem.points()
+        self._next = next(self._points, None)
+        self._sizes: set[int] = set()
+        self._count = 0
+
+    def advance(self, points: int, sizes: int) -> None:
+        while self._next is not None and not (self.failure or self.obstacle):
+            new_size = self._next["N"] not in self._sizes
+            if (new_size and (self._count >= points or len(self._sizes) >= sizes)) or self._count >= 4 * points:
+                return
+            self._sizes.add(self._next["N"])
+            self._count += 1
+            self.visit(self._next)
+            self._next = next(self._points, None)
+        self.complete = self._next is None and not self.obstacle
+
+    def visit(self, point: Point) -> None:
+        compared = False
+        for link in self.problem.links:
+            try:
+                for choice in range(self.problem.usage.cases or 1):
+                    self.failure = self.probe.failure(link, point, choice)
+                    if self.failure:
+                        return
+                compared = True
+            except NoCase:
+                continue
+            except (Undefined, ZeroDivisionError) as error:
+                self.undefined = self.undefined or (point, link, str(error).rstrip(".") or "it divides by zero")
+                return
+            except InputError as error:
+                self.obstacle = str(error).rstrip(".")
+                return
+        self.agreed += [point] if compared else []
+
+
+def on_cases(
+    problem: Problem, route: Route, job: Callable[[Field, Callable[[int | None], Evaluator]], T], choice: int = 0
+) -> Iterator[tuple[Region, T]]:
+    """Run a job on every part of the domain, with evaluators for general N."""
+    context = replace(problem.context, choice=choice)
+
+    def on_part(part: Region) -> T:
+        def run(field: Field) -> T:
+            calculus, made = Calculus(field, part), {}
+
+            def evaluator_for(end: int | None) -> Evaluator:
+                if end not in made:
+                    made[end] = Evaluator(context, calculus, end, route)
+                return made[end]
+
+            return job(field, evaluator_for)
+
+        exact = any(link.order is None for link in problem.links)
+        return in_field(run, size=64 if exact else 16)
+
+    for region in problem.regions:
+        yield from by_cases(region, on_part)
+
+
+@dataclass
+class Attempt:
+    """The outcome of one try at a proof for the whole domain."""
+
+    obstacle: str = ""
+    any_rates: bool = True
+    undefined: bool = False
+    suspects: list[Point] = field(default_factory=list)
+
+
+def _attempt(problem: Problem, link: Link, route: Route) -> Attempt:
+    attempt = Attempt(any_rates=route is Route.ANY_RATES)
+
+    def difference(field: Field, evaluator_for: Callable[[int | None], Evaluator]) -> tuple[Field, list[Frac]]:
+        try:
+            gaps = [left - right for left, right in sides(evaluator_for, link) if left != right]
+        except NoCase:
+            return field, []
+        except (Undefined, ZeroDivisionError):
+            attempt.undefined = True
+            return field, [field.one]
+        attempt.any_rates &= not evaluator_for(None).used_model
+        return field, gaps
+
+    try:
+        for choice in range(problem.usage.cases or 1):
+            for part, (algebra, gaps) in on_cases(problem, route, difference, choice):
+                if gaps:
+                    attempt.obstacle = "the two sides were not brought to the same form"
+                    if route is Route.ANY_RATES:
+                        return attempt
+                    attempt.suspects += islice(_suspects(algebra, gaps, part, problem.names, {}), 4)
+    except InputError as error:
+        attempt.obstacle = str(error).rstrip(".")
+    return attempt
+
+
+def _suspects(field: Field, gaps: list[Frac], part: Region, names: list[str], point: Point) -> Iterator[Point]:
+    """The points where a difference does not vanish outright, however far out they lie."""
+    if len(point) == len(names):
+        yield point
+        return
+    name = names[len(point)]
+    for value in islice(part.points([name], _FURTHEST_SUSPECT), _FURTHEST_SUSPECT):
+        inner = part.at(value)
+        fixed = {field.index(n): field.linear(form) for n, form in inner.solved if n in field.atoms}
+        left = [rest for gap in gaps if (rest := Frac(gap.num).substitute(fixed))]
+        if left:
+            yield from _suspects(field, left, inner, names, {**point, **value})
+
+
+def decide(problem: Problem, scan: Scan | None = None) -> Finding:
+    """The verdict, with its scope and any counterexample."""
+    scan = scan or Scan(problem)
+    scan.advance(*_GLANCE)
+    attempts = []
+    if not (scan.failure or scan.undefined or (scan.complete and problem.finite)):
+        for link in problem.links:
+            exact = link.order is None and problem.usage.quantities
+            attempt = _attempt(problem, link, Route.ANY_RATES) if exact else None
+            attempts.append(attempt if attempt and not attempt.obstacle else _attempt(problem, link, Route.MODEL))
+        if not any(attempt.obstacle for attempt in attempts) and _has_points(scan):
+            anywhere = all(attempt.any_rates for attempt in attempts)
+            return Finding(Verdict.PROVED, scope(problem, anywhere))
+    scan.advance(*((_MOST_POINTS, _MOST_POINTS) if problem.finite else _SEARCH))
+    searched = list(scan.agreed)
+    for point in sorted((p for a in attempts for p in a.suspects), key=lambda p: list(p.values())):
+        if not (scan.failure or scan.obstacle) and point not in searched:
+            scan.visit(point)
+    obstacle = scan.obstacle or next((a.obstacle for a in attempts if a.obstacle), "")
+    if scan.failure:
+        example, term, _ = scan.failure
+        return Finding(Verdict.REFUTED, scope(problem), counterexample=example, order=example.order, term=term)
+    if scan.undefined:
+        return _undefined(problem, scan, *scan.undefined)
+    if scan.complete and problem.finite and searched:
+        return Finding(Verdict.PROVED, scope(problem))
+    if any(attempt.undefined for attempt in attempts):
+        return Finding(Verdict.UNDECIDED, scope(problem), "the formula may have no value somewhere in the domain")
+    if scan.obstacle or not searched:
+        return Finding(Verdict.UNDECIDED, scope(problem), obstacle or "the formula applies nowhere in the domain")
+    reach = ", ".join(
+        f"{name} = {min(p[name] for p in searched)}…{max(p[name] for p in searched)}" for name in problem.names
+    )
+    return Finding(Verdict.CHECKED, scope(problem), f"exact at {len(searched)} points ({reach}); no proof: {obstacle}")
+
+
+def _has_points(scan: Scan) -> bool:
+    """A claim about no point at all is not proved."""
+    if not scan.agreed and not scan.obstacle:
+        scan.advance(*_SEARCH)
+    return not (scan.failure or scan.undefined) and bool(scan.agreed or (scan.obstacle and not scan.problem.usage.cases))
+
+
+def _undefined(problem: Problem, scan: Scan, point: Point, link: Link, cause: str) -> Finding:
+    place = ", ".join(f"{name} = {value}" for name, value in point.items())
+    reason = f"the formula has no value at {place}: {cause}"
+    if scan.agreed:
+        return Finding(Verdict.UNDECIDED, scope(problem), f"{reason}; it holds at the other points tried")
+    try:
+        ((value, _), *_) = scan.probe.sides(replace(link, right=link.left), point)
+    except (InputError, ZeroDivisionError, NoCase):
+        return Finding(Verdict.UNDECIDED, scope(problem), reason)
+    example = Counterexample(point, sympy.nan, Layout(scan.probe.field).quotient(value))
+    return Finding(Verdict.REFUTED, scope(problem), reason, example)
+
+
+def scope(problem: Problem, any_rates: bool = False) -> str:
+    parts = [problem.describe()]
+    orders = {link.order for link in problem.links} - {None}
+    if problem.usage.cases:
+        parts[0] += ", where a case applies"
+    if orders:
+        order = min(order for order in orders if order is not None)
+        parts.append(f"through β^{order}" if order else "at β = 0")
+    if problem.context.favours and tree.Limit in problem.usage.kinds:
+        parts.append(f"β → ∞ with {'A' if problem.context.favours > 0 else 'B'} favoured")
+    if any_rates:
+        parts.append("any rates")
+    return "; ".join(parts)
+
+
+def left_side(problem: Problem, link: Link) -> sympy.Expr | None:
+    """The left side on the whole domain, as a formula; None if it has none."""
+
+    def written(field: Field, evaluator_for: Callable[[int | None], Evaluator]) -> list[sympy.Expr]:
+        layout = Layout(field)
+        return [layout.collected(left) for left, _ in sides(evaluator_for, replace(link, right=link.left))]
+
+    try:
+        cases = list(on_cases(problem, Route.MODEL, written))
+    except (NoClosedForm, Undefined, LimitError, ZeroDivisionError, NoCase):
+        return None
+    whole = problem.regions[0] if len(problem.regions) == 1 else Region()
+    return power_series(join(whole, cases))
+
+
+def left_at(problem: Problem, link: Link, point: Point) -> sympy.Expr:
+    probe = Probe(problem.context)
+    pairs = probe.sides(replace(link, right=link.left), point)
+    return power_series(Layout(probe.field).collected(left) for left, _ in pairs)
+
+
+def power_series(coefficients: Iterable[sympy.Expr]) -> sympy.Expr:
+    terms = [c * beta**power if power else c for power, c in enumerate(coefficients)]
+    return sympy.Add(*terms)

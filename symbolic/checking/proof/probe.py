@@ -1,0 +1,138 @@
+"""Both sides of a problem at single points, from the solver that works state by state."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeVar
+
+import sympy
+from flint import arb, fmpq
+
+from symbolic.algebra.balls import Balls, precision
+from symbolic.algebra.calculus import Calculus
+from symbolic.algebra.field import MOST_GENERATORS, Field, Outgrown
+from symbolic.algebra.fraction import Frac, collect, generators
+from symbolic.algebra.layout import Layout
+from symbolic.algebra.linear import Linear
+from symbolic.algebra.region import Region
+from symbolic.algebra.series import with_terms
+from symbolic.base.errors import InputError, LimitError, NoClosedForm
+from symbolic.checking.proof.evaluator import INTEGERS, Context, Evaluator
+from symbolic.checking.proof.finding import Counterexample
+from symbolic.checking.proof.problem import Link
+from symbolic.checking.proof.sources import Route
+
+T = TypeVar("T")
+
+
+class Failure(NamedTuple):
+    counterexample: Counterexample
+    term: sympy.Expr | None
+    link: Link
+
+
+def sides(evaluator_for: Callable[[int | None], Evaluator], link: Link) -> list[tuple[Frac, Frac]]:
+    """The two sides: exact, or one pair for each power of β."""
+    order = link.order
+    if order is None:
+        evaluator = evaluator_for(None)
+        return [(evaluator.evaluate(link.left), evaluator.evaluate(link.right))]
+
+    def expand(end: int) -> list[tuple[Frac, Frac]]:
+        left, right = (evaluator_for(end).evaluate(side) for side in (link.left, link.right))
+        if (left - right).start < 0 and (left - right).terms:
+            raise ZeroDivisionError
+        return [(left[power], right[power]) for power in range(order + 1)]
+
+    return with_terms(order, expand)
+
+
+class Probe:
+    """Keeps what it has solved for one N, as long as it is asked about that N."""
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.field = Field(16)
+        self._point: Mapping[str, int] = {}
+        self._evaluators: dict[tuple[int | None, int], Evaluator] = {}
+        self._calculus = Calculus(self.field, Region())
+
+    def _reset(self, size: int, root: int) -> None:
+        self.field, self._evaluators = Field(size, root), {}
+        self._calculus = Calculus(self.field, self._calculus.region)
+
+    def sides(self, link: Link, point: Mapping[str, int], choice: int = 0) -> list[tuple[Frac, Frac]]:
+        if point != self._point:
+            if point["N"] != self._point.get("N"):
+                self._reset(self.field.size, 1)
+            self._point = point
+            self._calculus.region = Region(solved=tuple((n, Linear(v)) for n, v in point.items()))
+            for evaluator in self._evaluators.values():
+                evaluator.forget()
+
+        def evaluator_for(end: int | None) -> Evaluator:
+            if (end, choice) not in self._evaluators:
+                context = replace(self.context, choice=choice)
+                self._evaluators[end, choice] = Evaluator(context, self._calculus, end, Route.POINT)
+            return self._evaluators[end, choice]
+
+        fresh = not self._evaluators
+        while True:
+            try:
+                return sides(evaluator_for, link)
+            except Outgrown as need:
+                if fresh and need.size > MOST_GENERATORS:
+                    raise LimitError("the formula has too many independent parts.") from None
+                # Atoms left over from other formulas are dropped before the field may grow.
+                self._reset(need.size if fresh or need.size <= 32 else self.field.size, need.root)
+                fresh = True
+
+    def failure(self, link: Link, point: Mapping[str, int], choice: int = 0) -> Failure | None:
+        """How the link fails at the point. Raises `NoClosedForm` if that cannot be told."""
+        for power, (left, right) in enumerate(self.sides(link, point, choice)):
+            if left == right:
+                continue
+            layout = Layout(self.field)
+            if not self._surely_nonzero(left - right):
+                raise NoClosedForm("the two sides could not be compared exactly")
+            order = None if link.order is None else power
+            write = layout.quotient if order is None else layout.collected
+            term = None if order is None else first_term(self.field, left - right, power)
+            return Failure(Counterexample(point, write(right), write(left), order), term, link)
+        return None
+
+    def _surely_nonzero(self, value: Frac) -> bool:
+        if self.field.independent(value):
+            return True
+        expression = Layout(self.field).quotient(value)
+        names = sorted(symbol.name for symbol in expression.free_symbols)
+        try:
+            with precision(512):
+                balls = Balls({name: arb(fmpq(2 + k, 17 + 6 * k)) for k, name in enumerate(names)})
+                return bool(abs(balls.read(expression)) > 0)
+        except InputError:
+            return False
+
+    def gap(self, links: Sequence[Link], point: Mapping[str, int]) -> fmpq:
+        """One number for the difference of the sides: 0 if they agree, and linear in each side."""
+        total = fmpq(0)
+        for position, link in enumerate(links):
+            for power, (left, right) in enumerate(self.sides(link, point)):
+                if left != right:
+                    gap: Any = left - right
+                    if max(gap.num.total_degree(), gap.den.total_degree()) > 10_000:
+                        raise LimitError("the degree is too high.")
+                    values = [fmpq(3 + 2 * k, 7 + 4 * k) for k in range(self.field.size)]
+                    total += gap.num(*values) / gap.den(*values) / (1 + power + 17 * position)
+        return total
+
+
+def first_term(field: Field, gap: Frac, power: int) -> sympy.Expr:
+    """The first monomial in β and the parameters at which a coefficient is wrong."""
+    atoms = field.atoms_in(gap).items()
+    names = sorted((a, k) for k, a in atoms if isinstance(a, str) and a not in INTEGERS)
+    names = [(name, k) for name, k in names if k not in generators(gap.den)]
+    exponents = max(collect(gap.num, [k for _, k in names]))
+    factors = (sympy.Symbol(name) ** e for (name, _), e in zip(names, exponents, strict=True))
+    return sympy.Mul(sympy.Symbol("beta") ** power, *factors)
