@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import accumulate, repeat
 from operator import add, mul
 from typing import Any
@@ -60,25 +60,42 @@ class Balls(Ring[arb]):
 
     def _run(self, expression: sympy.Expr, states: range) -> list[arb]:
         """Take each operation over all states at once, and what is free of i only once."""
-        if not expression.has(i):
+        kind, parts = _plan(expression)
+        if kind == "fixed":
             return [self.read(expression)] * len(states)
-        if expression == i:
+        if kind == "state":
             return list(map(arb, states))
-        if expression.is_Add or expression.is_Mul:
-            fixed, varying = expression.as_independent(i, as_Add=expression.is_Add)
-            parts = [*expression.func.make_args(varying), fixed]
-            columns = (self._run(part, states) for part in parts if part != expression.identity)
-            operation = add if expression.is_Add else mul
+        if kind in ("sum", "product"):
+            operation = add if kind == "sum" else mul
+            columns = (self._run(part, states) for part in parts)
             return reduce(lambda left, right: list(map(operation, left, right)), columns)
-        if expression.is_Pow and expression.exp.is_Integer:
-            exponent = int(expression.exp)
-            column = self._run(expression.base, states)
+        if kind == "power":
+            column, exponent = self._run(parts[0], states), int(parts[1])
             return [1 / x for x in column] if exponent == -1 else [x**exponent for x in column]
-        if isinstance(expression, sympy.exp):
-            slope = expression.exp.diff(i)
-            if slope.has(i):
-                return [x.exp() for x in self._run(expression.exp, states)]
+        if kind == "geometric":
             first = self.read(expression, {"i": arb(states.start)})
-            ratio = self.read(slope).exp()
+            ratio = self.read(parts[0]).exp()
             return list(accumulate(repeat(ratio, len(states) - 1), mul, initial=first))
+        if kind == "exp":
+            return [x.exp() for x in self._run(parts[0], states)]
         return super()._run(expression, states)
+
+
+@lru_cache(maxsize=1024)
+def _plan(expression: sympy.Expr) -> tuple[str, tuple[sympy.Expr, ...]]:
+    if not expression.has(i):
+        return "fixed", ()
+    if expression == i:
+        return "state", ()
+    if expression.is_Add or expression.is_Mul:
+        fixed, varying = expression.as_independent(i, as_Add=expression.is_Add)
+        parts = [*expression.func.make_args(varying), fixed]
+        return "sum" if expression.is_Add else "product", tuple(
+            p for p in parts if p != expression.identity
+        )
+    if expression.is_Pow and expression.exp.is_Integer:
+        return "power", expression.args
+    if isinstance(expression, sympy.exp):
+        slope = expression.exp.diff(i)
+        return ("exp", expression.args) if slope.has(i) else ("geometric", (slope,))
+    return "other", ()

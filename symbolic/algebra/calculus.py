@@ -41,7 +41,7 @@ from symbolic.base.errors import NoClosedForm
 X = TypeVar("X", Frac, Series)
 HARMONIC_REACH = 64
 _LONGEST_SHIFT = 12
-_K = Linear.of(RUNNING)
+K = Linear.of(RUNNING)
 
 
 class Factored(Fractions):
@@ -83,18 +83,24 @@ class Calculus(Cursor):
         self._bases: dict[tuple[bool, Frac], dict[Hashable, int]] = {}
 
     def total(
-        self, low: Linear, high: Linear | None, term: Callable[[Linear], X], zero: X, plain: bool = False,
+        self,
+        low: Linear,
+        high: Linear | None,
+        term: Callable[[Linear], X],
+        zero: X,
+        plain: bool = False,
         add: Callable[[Any, Any], Any] = operator.add,
     ) -> X:
         """Σ term(k) for low ≤ k ≤ high, where None is infinity.
 
         An empty range is a case of its own, since Σ_{k=1}^n 1/n is 1 only for n > 0. With `plain`
-        the caller vouches that high ≥ low − 1 and that the term holds no bound, which saves it.
+        the caller vouches that high ≥ low − 1 and that no divisor of the term vanishes
+        when the range is empty, which saves that case.
         """
 
         def close(value: X, name: str, first: Linear, last: Linear | None) -> X:
             def one(part: Frac) -> Frac:
-                return self._sum(self.substitute(part, name, _K), first, last)
+                return self._sum(self.substitute(part, name, K), first, last)
 
             if isinstance(value, Series):
                 if last is None:
@@ -105,7 +111,12 @@ class Calculus(Cursor):
         return reduce(add, self._parts(low, high, term, close, plain), zero)
 
     def product(
-        self, low: Linear, high: Linear | None, term: Callable[[Linear], X], one: X, plain: bool = False,
+        self,
+        low: Linear,
+        high: Linear | None,
+        term: Callable[[Linear], X],
+        one: X,
+        plain: bool = False,
         multiply: Callable[[Any, Any], Any] = operator.mul,
     ) -> X:
         """Like `total`."""
@@ -115,13 +126,15 @@ class Calculus(Cursor):
                 raise NoClosedForm("an infinite product has no closed form here")
 
             def lead(part: Frac) -> Frac:
-                return self._product(self.substitute(part, name, _K), first, last)
+                return self._product(self.substitute(part, name, K), first, last)
 
             if isinstance(value, Frac):
                 return lead(value)
             self.require_nonzero(value)
             logarithm = value.log(lambda _: self.field.zero)
-            sums = logarithm.map(lambda part: self._sum(self.substitute(part, name, _K), first, last))
+            sums = logarithm.map(
+                lambda part: self._sum(self.substitute(part, name, K), first, last)
+            )
             return sums.exp(lambda _: lead(value[0]))
 
         return reduce(multiply, self._parts(low, high, term, close, plain), one)
@@ -140,7 +153,9 @@ class Calculus(Cursor):
                 return []
             length = (high - low).value
             if length is not None and (length < _LONGEST_SHIFT or not low.terms):
-                limits.at_most(length + 1, limits.SUM_TERMS, "the number of terms in a sum or product")
+                limits.at_most(
+                    length + 1, limits.SUM_TERMS, "the number of terms in a sum or product"
+                )
                 return [term(low + k) for k in range(length + 1)]
         name = next(self._names)
         k = Linear.of(name)
@@ -155,7 +170,9 @@ class Calculus(Cursor):
             cut = -rest if weight > 0 else rest + 1
             inside = abs(weight) == 1 and self.holds(cut - low)
             if not (inside and (high is None or self.holds(high + 1 - cut))):
-                raise NoClosedForm("the terms of a sum change their form at no fixed index") from None
+                raise NoClosedForm(
+                    "the terms of a sum change their form at no fixed index"
+                ) from None
             return self._parts(low, cut - 1, term, close) + self._parts(cut, high, term, close)
         return [close(value, name, low, high)]
 
@@ -179,7 +196,9 @@ class Calculus(Cursor):
     def substitute(self, value: Frac, name: str, form: Linear) -> Frac:
         """Put a form in place of an integer variable, inside the atoms too."""
         atoms = self.field.atoms
-        return value.substitute({k: self._move(atoms[k], name, form) for k in self._varying(value, name)})
+        return value.substitute(
+            {k: self._move(atoms[k], name, form) for k in self._varying(value, name)}
+        )
 
     def _move(self, atom: Hashable, name: str, form: Linear) -> Frac:
         new = {name: form}
@@ -190,14 +209,18 @@ class Calculus(Cursor):
                 return self.field.harmonic(moved, reach=0)
             case Member():
                 return self.member(Member(atom.sequence, atom.index.substitute(new)))
-            case Accumulated(is_sum, term, index) if name == RUNNING or not self._varying(term, name):
+            case Accumulated(is_sum, term, index) if name == RUNNING or not self._varying(
+                term, name
+            ):
                 return self._accumulated(is_sum, term, index.substitute(new))
             case Exponential(argument):
                 return self.field.exp(self.substitute(argument, name, form))
             case Power(base) if not self._varying(base, name):
                 return self.ring.power(base, form)
             case Applied(function, arguments):
-                return self.ring.apply(function, [self.substitute(a, name, form) for a in arguments])
+                return self.ring.apply(
+                    function, [self.substitute(a, name, form) for a in arguments]
+                )
         raise NoClosedForm("a nested sum or product has no closed form here")
 
     def member(self, atom: Member) -> Frac:
@@ -236,15 +259,23 @@ class Calculus(Cursor):
             raise NoClosedForm("a term is undefined just outside the range of its sum") from None
         return self.substitute(Frac(term.num), RUNNING, index) / divisor
 
-    def _between(self, is_sum: bool, term: Frac, low: Linear, high: Linear) -> Frac:
-        if (is_sum, term) not in self._bases and self._bases:
+    def between(self, is_sum: bool, term: Frac, low: Linear, high: Linear) -> Frac:
+        """The sum or product of a monomial in `K` that has no closed form."""
+        nested = any(
+            isinstance(a, Accumulated) and a.is_sum for a in self.field.atoms_in(term).values()
+        )
+        if (
+            (is_sum, term) not in self._bases
+            and not nested
+            and any(kind == is_sum for kind, _ in self._bases)
+        ):
             for shift in (1, -1):  # Σ_{k=1}^n γ_{k−1} is a sum that may be known already.
                 try:
-                    shifted = self.substitute(term, RUNNING, _K + shift)
+                    shifted = self.substitute(term, RUNNING, K + shift)
                 except NoClosedForm:
                     continue
                 if (is_sum, shifted) in self._bases:
-                    return self._between(is_sum, shifted, low - shift, high - shift)
+                    return self.between(is_sum, shifted, low - shift, high - shift)
         before, last = (self._accumulated(is_sum, term, index) for index in (low - 1, high))
         return last - before if is_sum else last / before
 
@@ -257,7 +288,10 @@ class Calculus(Cursor):
         atoms = [k for k in varying if k != running]
         result = self.field.zero
         for exponents, poly in collect(value.num, atoms).items():
-            powers = (self.field.atom(self.field.atoms[k]) ** e for k, e in zip(atoms, exponents, strict=True))
+            powers = (
+                self.field.atom(self.field.atoms[k]) ** e
+                for k, e in zip(atoms, exponents, strict=True)
+            )
             shape = math.prod(powers, start=self.field.one) / divisor
             result += self._sum_shape(Frac(poly), shape, low, high)
         return result / Frac(fixed)
@@ -267,13 +301,17 @@ class Calculus(Cursor):
         running = self.field.index(RUNNING)
         atoms = [self.field.atoms[k] for k in self._varying(shape)]
         if atoms and all(isinstance(atom, Exponential | Power) for atom in atoms):
-            ratio = self.substitute(shape, RUNNING, _K + 1) / shape
+            ratio = self.substitute(shape, RUNNING, K + 1) / shape
             if not self._varying(ratio) and (high is not None or self._contracts(ratio)):
                 self.require_nonzero(ratio - 1)
                 end = self.field.zero if high is None else self._tail(poly, shape, ratio, high + 1)
                 return self._tail(poly, shape, ratio, low) - end
         if high is None:
-            if len(atoms) == 1 and isinstance(atoms[0], Member) and shape == self.field.atom(atoms[0]):
+            if (
+                len(atoms) == 1
+                and isinstance(atoms[0], Member)
+                and shape == self.field.atom(atoms[0])
+            ):
                 return self._series_of(poly, atoms[0], low)
             raise NoClosedForm("an infinite sum could not be shown to converge to a closed form")
         if all(atom == RUNNING for atom in atoms):
@@ -284,7 +322,7 @@ class Calculus(Cursor):
         for (power,), weight in collect(poly.num, [running]).items():
             term = shape * self.field.atom(RUNNING) ** power
             scale = term.num.leading_coefficient()
-            result += self._between(True, term / scale, low, high) * Frac(weight) * scale
+            result += self.between(True, term / scale, low, high) * Frac(weight) * scale
         return result
 
     def _sum_rational(self, value: Frac, low: Linear, high: Linear) -> Frac | None:
@@ -297,7 +335,7 @@ class Calculus(Cursor):
             if form is None or multiplicity > 1 or abs(weight := form.weight(RUNNING)) != 1:
                 return None
             regular = value * Frac(part)
-            root = {running: self.field.linear(_K - form * weight)}
+            root = {running: self.field.linear(K - form * weight)}
             self.require_nonzero(Frac(regular.den).substitute(root))
             residue = regular.substitute(root)
             value -= residue / Frac(part)
@@ -338,7 +376,7 @@ class Calculus(Cursor):
 
     def _series_of(self, poly: Frac, member: Member, low: Linear) -> Frac:
         """Σ_{k≥low} poly(k)·member(k), from the binomial sums of its sequence."""
-        shift = member.index - _K
+        shift = member.index - K
         if shift.terms or low.terms or not 0 <= (low + shift).offset <= limits.STEPS:
             raise NoClosedForm("an infinite sum starts at no fixed index")
         result = self.field.zero
@@ -368,9 +406,9 @@ class Calculus(Cursor):
         atom = self.field.atoms[self._varying(term)[0]]
         if isinstance(atom, Exponential) and term == self.field.atom(atom):
             return self.field.exp(self._sum(atom.argument * power, low, high))
-        with self.assuming(_K - low, high - _K):
+        with self.assuming(K - low, high - K):
             try:
                 self.require_nonzero(term)
             except Split:
                 raise NoClosedForm("a factor of a product may be zero") from None
-        return self._between(False, term, low, high) ** power
+        return self.between(False, term, low, high) ** power

@@ -40,7 +40,7 @@ class Cursor:
         return {name for bound in self.region.bounds for name in bound.names}
 
     def premises(self) -> list[Premise]:
-        bounds = sorted(self.region.bounds, key=str)
+        bounds = sorted(self.region.bounds)
         return [Premise(self.field.linear(bound).num, False) for bound in bounds if bound.terms]
 
     def require_nonzero(self, divisor: Frac | Series) -> None:
@@ -54,8 +54,10 @@ class Cursor:
             divisor = divisor.terms[0]
         if not divisor:
             raise ZeroDivisionError
+        if divisor.num.is_constant():
+            return
         integers = self.integers
-        atoms = self.field.atoms_in(Frac(divisor.num))
+        atoms = self.field.atoms_in(divisor if divisor.den.is_one() else Frac(divisor.num))
         others = [k for k, a in atoms.items() if a not in integers and not isinstance(a, Harmonic)]
         if len(others) == len(atoms):
             return

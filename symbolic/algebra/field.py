@@ -39,10 +39,14 @@ class Field:
         self.atoms: list[Hashable] = []
         self._indices: dict[Hashable, int] = {}
         self._harmonics: list[Linear] = []
-        self.zero, self.one = self.number(0), self.number(1)
+        self._generators: list[Frac] = []
+        self._exponentials: dict[Frac, Frac] = {}
+        self._forms: dict[Linear, Frac] = {}
+        self.one = Frac(self.context.constant(1))
+        self.zero = self.number(0)
 
     def number(self, value: Scalar) -> Frac:
-        return Frac(self.context.constant(value))
+        return Frac(self.context.constant(value), self.one.den)
 
     def index(self, atom: Hashable) -> int:
         """The number of an atom's generator. A string is the symbol of that name."""
@@ -50,20 +54,27 @@ class Field:
             if len(self.atoms) == self.size:
                 raise Outgrown(2 * self.size, self.root)
             self._indices[atom] = len(self.atoms)
+            self._generators.append(Frac(self.context.gen(len(self.atoms)), self.one.den))
             self.atoms.append(atom)
         return self._indices[atom]
 
     def atom(self, atom: Hashable) -> Frac:
-        return Frac(self.context.gen(self.index(atom)), self.one.den)
+        return self._generators[self.index(atom)]
 
     def atoms_in(self, value: Frac) -> dict[int, Hashable]:
         return {index: self.atoms[index] for index in sorted(value.generators())}
 
     def linear(self, form: Linear) -> Frac:
-        return sum((self.atom(name) * w for name, w in form.terms), self.number(form.offset))
+        if form not in self._forms:
+            self._forms[form] = sum(
+                (self.atom(n) * w for n, w in form.terms), self.number(form.offset)
+            )
+        return self._forms[form]
 
     def as_linear(self, value: Frac) -> Linear | None:
         """The value as a linear form in symbols with integer weights, if it is one."""
+        if (number := value.constant()) is not None:
+            return Linear(int(number.p)) if number.q == 1 else None
         if not value.den.is_one() or value.num.total_degree() > 1:
             return None
         form = Linear()
@@ -76,13 +87,22 @@ class Field:
 
     def exp(self, argument: Frac) -> Frac:
         """exp(argument), as a product of powers of one generator for each monomial."""
+        if argument not in self._exponentials:
+            self._exponentials[argument] = self._exp(argument)
+        return self._exponentials[argument]
+
+    def _exp(self, argument: Frac) -> Frac:
         whole, rest = divmod(argument.num, argument.den)
         result = self.one
         for poly, den in ((whole, self.one.den), (rest, argument.den)):
             for monomial, weight in poly.terms():
                 exponent = weight * self.root
                 if exponent.q != 1:
-                    limits.at_most(self.root.bit_length(), 1000, "the size of a denominator in an exponent, in bits")
+                    limits.at_most(
+                        self.root.bit_length(),
+                        1000,
+                        "the size of a denominator in an exponent, in bits",
+                    )
                     raise Outgrown(self.size, self.root * int(exponent.q))
                 unit: Poly = self.context.from_dict({monomial: fmpq(1, self.root)})
                 result *= self.atom(Exponential(Frac.reduced(unit, den))) ** int(exponent.p)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from functools import reduce
+from functools import cache, reduce
+from itertools import compress, count
 from typing import TypeAlias
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from symbolic.base import limits
 
@@ -19,12 +20,13 @@ _HIGHEST_DEGREE_TO_FACTOR = 150
 class Frac:
     """A quotient with coprime parts and a monic denominator, so equal values look equal."""
 
-    __slots__ = ("den", "num")
+    __slots__ = ("_used", "den", "num")
 
     def __init__(self, num: Poly, den: Poly | None = None) -> None:
         """Wrap parts that are already in that form; `Frac.reduced` takes any."""
         self.num = num
         self.den = num.context().constant(1) if den is None else den
+        self._used: set[int] | None = None
 
     @staticmethod
     def reduced(num: Poly, den: Poly) -> Frac:
@@ -43,7 +45,7 @@ class Frac:
         return isinstance(other, int | fmpq) and self.constant() == other
 
     def __hash__(self) -> int:
-        return hash((self.num.degrees(), self.den.degrees(), len(self.num)))
+        return hash((len(self.num), len(self.den), int(self.num.leading_coefficient().p)))
 
     def __repr__(self) -> str:
         return f"({self.num})/({self.den})"
@@ -95,7 +97,9 @@ class Frac:
 
     def generators(self) -> set[int]:
         """The indices of the generators that occur."""
-        return generators(self.num) | generators(self.den)
+        if self._used is None:
+            self._used = generators(self.num) | generators(self.den)
+        return self._used
 
     def substitute(self, values: Mapping[int, Frac]) -> Frac:
         """Put values in place of generators, all at once."""
@@ -103,11 +107,12 @@ class Frac:
         values = {index: value for index, value in values.items() if index in used}
         if not values:
             return self
-        return _substitute(self.num, values) / _substitute(self.den, values)
+        num = _substitute(self.num, values)
+        return num if self.den.is_one() else num / _substitute(self.den, values)
 
 
 def generators(poly: Poly) -> set[int]:
-    return {index for index, degree in enumerate(poly.degrees()) if degree > 0}
+    return set() if poly.is_constant() else set(compress(count(), poly.degrees()))
 
 
 def collect(poly: Poly, indices: Iterable[int]) -> dict[tuple[int, ...], Poly]:
@@ -126,12 +131,16 @@ def factor(poly: Poly, hard: bool = True) -> tuple[fmpq, list[tuple[Poly, int]]]
     """A number, and factors with their exponents. Only generators are split off a large
     polynomial, or off any unless `hard`."""
     monomial = poly.term_content()
-    gens = poly.context().gens()
+    gens = _gens(poly.context())
     powers = [(gens[k], int(e)) for k, e in enumerate(monomial.degrees()) if e > 0]
     rest = poly / monomial
     if rest.is_constant():
         return rest.leading_coefficient(), powers
-    if hard and len(rest) <= _MOST_TERMS_TO_FACTOR and rest.total_degree() <= _HIGHEST_DEGREE_TO_FACTOR:
+    if (
+        hard
+        and len(rest) <= _MOST_TERMS_TO_FACTOR
+        and rest.total_degree() <= _HIGHEST_DEGREE_TO_FACTOR
+    ):
         number, parts = rest.factor()
         return number, powers + [(part, int(exponent)) for part, exponent in parts]
     number = content([rest]) * (1 if rest.leading_coefficient() > 0 else -1)
@@ -166,6 +175,11 @@ def gcd(a: Poly, b: Poly) -> Poly:
     return a.gcd(b)
 
 
+@cache
+def _gens(context: fmpq_mpoly_ctx) -> tuple[Poly, ...]:
+    return context.gens()
+
+
 def _cancel(a: Poly, b: Poly) -> tuple[Poly, Poly]:
     if b.is_one():
         return a, b
@@ -190,7 +204,7 @@ def _substitute(poly: Poly, values: Mapping[int, Frac]) -> Frac:
     if not rest:
         return Frac(poly)
     if all(value.den.is_one() for value in rest.values()):
-        images = (rest[k].num if k in rest else gen for k, gen in enumerate(context.gens()))
+        images = (rest[k].num if k in rest else gen for k, gen in enumerate(_gens(context)))
         return Frac(poly.compose(*images))
     total = Frac(context.constant(0))
     for exponents, part in collect(poly, rest).items():

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True, slots=True)
-class Linear:
-    """`offset` plus integer multiples of variables, with the terms sorted by name."""
+class Linear(NamedTuple):
+    """`offset` plus integer multiples of variables, with the terms sorted by name.
+
+    It is a tuple because regions hash and compare these by the hundred thousand.
+    """
 
     offset: int = 0
     terms: tuple[tuple[str, int], ...] = ()
@@ -20,7 +22,7 @@ class Linear:
             return value
         return Linear(0, ((value, 1),)) if isinstance(value, str) else Linear(value)
 
-    def __add__(self, other: Linear | int) -> Linear:
+    def __add__(self, other: Linear | int) -> Linear:  # type: ignore[override]
         if isinstance(other, int):
             return Linear(self.offset + other, self.terms)
         if not (self.terms and other.terms):
@@ -31,14 +33,16 @@ class Linear:
         terms = tuple(sorted(item for item in merged.items() if item[1]))
         return Linear(self.offset + other.offset, terms)
 
-    def __mul__(self, factor: int) -> Linear:
-        terms = tuple((name, weight * factor) for name, weight in self.terms if factor)
+    def __mul__(self, factor: int) -> Linear:  # type: ignore[override]
+        terms = tuple([(name, weight * factor) for name, weight in self.terms]) if factor else ()
         return Linear(self.offset * factor, terms)
 
     def __neg__(self) -> Linear:
         return self * -1
 
     def __sub__(self, other: Linear | int) -> Linear:
+        if isinstance(other, Linear) and not other.terms:
+            return Linear(self.offset - other.offset, self.terms)
         return self + -other
 
     @property

@@ -62,10 +62,12 @@ class Region:
         form = self.reduce(form)
         if not form.terms:
             return form.offset >= 0
-        return _empty(self.bounds | {_tighten(-form - 1)})
+        return _implies(self.bounds, form)
 
     def holds(self, form: Linear) -> bool:
         """Whether form ≥ 0; raises `Split` unless the answer is the same at every point."""
+        if not form.terms:
+            return form.offset >= 0
         if self.implies(form):
             return True
         if self.implies(-form - 1):
@@ -74,6 +76,8 @@ class Region:
 
     def is_zero(self, form: Linear) -> bool:
         """Whether form = 0; raises `Split` unless the answer is the same at every point."""
+        if not form.terms:
+            return form.offset == 0
         if self.implies(form - 1) or self.implies(-form - 1):
             return False
         return self.holds(form) and self.holds(-form)
@@ -84,17 +88,20 @@ class Region:
 
     def where(self, *forms: Linear) -> Region:
         """Like `assuming`, and a variable that the inequalities pin down is solved for."""
-        region = self.assuming(*forms)
-        if region.empty:
-            return region
-        for bound in sorted(region.bounds, key=str):
+        return self.assuming(*forms)._solve()
+
+    @lru_cache(maxsize=2**12)  # noqa: B019 (regions are small, and the same ones recur)
+    def _solve(self) -> Region:
+        if self.empty:
+            return self
+        for bound in sorted(self.bounds):
             units = [(name, weight) for name, weight in bound.terms if abs(weight) == 1]
-            if units and region.implies(-bound):
+            if units and self.implies(-bound):
                 name, weight = units[-1]  # Names sort as N, i, j: N is the last to go.
                 value = {name: Linear.of(name) - bound * weight}
-                solved = (*((n, form.substitute(value)) for n, form in region.solved), *value.items())
-                return Region(solved=solved).where(*(b.substitute(value) for b in region.bounds))
-        return Region(frozenset(bound for bound in region.bounds if bound.terms), region.solved)
+                solved = (*((n, form.substitute(value)) for n, form in self.solved), *value.items())
+                return Region(solved=solved).where(*(b.substitute(value) for b in self.bounds))
+        return Region(frozenset(bound for bound in self.bounds if bound.terms), self.solved)
 
     def span(self, name: str) -> tuple[int | None, int | None]:
         """Bounds on a variable: no point lies outside them. None is no bound."""
@@ -163,6 +170,11 @@ def _eliminate(bounds: Iterable[Linear], name: str) -> frozenset[Linear]:
     if len(strongest) > _MOST_INEQUALITIES:
         raise LimitError("the domain has too many inequalities.")
     return frozenset(strongest.values())
+
+
+@lru_cache(maxsize=2**16)
+def _implies(bounds: frozenset[Linear], form: Linear) -> bool:
+    return _empty(bounds | {_tighten(-form - 1)})
 
 
 @lru_cache(maxsize=2**16)

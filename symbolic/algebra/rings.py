@@ -57,7 +57,9 @@ class Ring(ABC, Generic[V]):
     def power(self, base: V, exponent: Linear) -> V:
         """A power with an integer exponent, which some rings allow to be a variable."""
         if exponent.terms:
-            raise NoClosedForm(f"a power with {min(exponent.names)} in its exponent is not expanded")
+            raise NoClosedForm(
+                f"a power with {min(exponent.names)} in its exponent is not expanded"
+            )
         return base**exponent.offset
 
     def decay(self, base: V, exponent: Linear) -> V:
@@ -126,12 +128,16 @@ def segments(expression: sympy.Expr, states: range) -> list[tuple[range, sympy.E
             cuts |= set(states)
     runs = []
     for start, stop in pairwise(sorted(cuts)):
-        answers = {condition: condition.xreplace({i: sympy.Integer(start)}) for condition in conditions}
+        answers = {
+            condition: condition.xreplace({i: sympy.Integer(start)}) for condition in conditions
+        }
         runs.append((range(start, stop), expression.xreplace(answers)))
     return runs
 
 
-def choose_case(expression: sympy.Expr, values: Mapping[str, Linear], region: Ordering) -> sympy.Expr:
+def choose_case(
+    expression: sympy.Expr, values: Mapping[str, Linear], region: Ordering
+) -> sympy.Expr:
     """Resolve every `Piecewise`, at values of the symbols in its conditions."""
     answers = {}
     for condition in expression.atoms(sympy.Rel):
@@ -219,7 +225,9 @@ class Expansions(Ring[Series]):
             lead = base[0]
             if lead == 1 or (lead and is_constant(exponent)):
                 scaled = base.log(lambda _: self.field.zero) * exponent
-                return scaled.exp(lambda _: self.field.one if lead == 1 else constant(lead, exponent[0]))
+                return scaled.exp(
+                    lambda _: self.field.one if lead == 1 else constant(lead, exponent[0])
+                )
             return self.exp(self.apply(sympy.log, [base]) * exponent)
         raise NoSeries(f"{function.__name__} cannot be expanded in beta.")
 

@@ -57,7 +57,9 @@ class Series:
 
     def map(self, linear: Callable[[Frac], Frac]) -> Series:
         """Apply a linear map to every coefficient."""
-        return Series([linear(term) if term else term for term in self.terms], self.start, self.zero)
+        return Series(
+            [linear(term) if term else term for term in self.terms], self.start, self.zero
+        )
 
     def __neg__(self) -> Series:
         return self.map(Frac.__neg__)

@@ -41,7 +41,7 @@ def sign(value: Frac, premises: Sequence[Premise]) -> Sign | None:
                 found = Sign(1, False)
             if found is None or (is_divisor and not found.strict):
                 return None
-            direction *= found.direction ** exponent
+            direction *= found.direction**exponent
             strict &= found.strict
     return Sign(direction, strict)
 

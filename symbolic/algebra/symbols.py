@@ -3,4 +3,5 @@
 import sympy
 
 N, i, j, beta, u, v, a, b, c, d = sympy.symbols("N i j beta u v a b c d")
+GAME = (a, b, c, d)
 INDICES = ("N", "i", "j")

@@ -22,13 +22,17 @@ def dominated(model: Model, direction: int) -> Model:
 
     def limit(field: Field, rate: sympy.Expr) -> sympy.Expr:
         gap, beta = field.atom("(gap)"), field.atom("beta")
-        value = Fractions(field).read(rate, {"v": gap * direction - field.atom("u") * field.atom("i")})
+        value = Fractions(field).read(
+            rate, {"v": gap * direction - field.atom("u") * field.atom("i")}
+        )
         (growth,) = field.exp(beta * gap).generators()
         if any(k != growth and atom not in ("N", "i") for k, atom in field.atoms_in(value).items()):
             raise NoClosedForm(f"the rates of '{model.name}' are no function of exp(βΔπ) alone")
         if not value:
             return sympy.S.Zero
-        (high, top), (low, bottom) = (max(collect(p, [growth]).items()) for p in (value.num, value.den))
+        (high, top), (low, bottom) = (
+            max(collect(p, [growth]).items()) for p in (value.num, value.den)
+        )
         if high > low:
             raise NoClosedForm("a rate grows without bound")
         return Layout(field).quotient(Frac.reduced(top, bottom)) if high == low else sympy.S.Zero

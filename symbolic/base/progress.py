@@ -23,7 +23,9 @@ listener: ContextVar[Listener] = ContextVar("listener", default=_SILENT)
 
 def track(items: Iterable[T], description: str, total: int = 0) -> Iterator[T]:
     """Iterate over `items`, and tell the listener how far the work has come."""
-    return listener.get().track(items, description, len(items) if isinstance(items, Sized) else total)
+    return listener.get().track(
+        items, description, len(items) if isinstance(items, Sized) else total
+    )
 
 
 def note(message: str) -> None:

@@ -55,19 +55,32 @@ def build_model(options: ModelOptions, size: int | None = None) -> Model:
         model = from_rates(*rates, size=size)
     if (game := options.get("game")) is not None:
         if not {"u", "v", "a", "b", "c", "d"} & set(model.parameters):
-            raise InputError(f"the model '{model.name}' has no payoffs, so a game cannot be put in.")
+            raise InputError(
+                f"the model '{model.name}' has no payoffs, so a game cannot be put in."
+            )
         model = model.with_game(payoffs(game))
-    values = {name: _constant(value, f"the value of {name}") for name, value in (options.get("set") or {}).items()}
-    return model.with_values({"beta" if name == "β" else name: v for name, v in values.items()}) if values else model
+    values = {
+        name: _constant(value, f"the value of {name}")
+        for name, value in (options.get("set") or {}).items()
+    }
+    return (
+        model.with_values({"beta" if name == "β" else name: v for name, v in values.items()})
+        if values
+        else model
+    )
 
 
 def payoffs(game: str | Sequence[object]) -> list[sympy.Expr]:
     entries = game.split(",") if isinstance(game, str) else list(game)
-    if len(entries) == 2 and all(hasattr(row, "__len__") and not isinstance(row, str) for row in entries):
+    if len(entries) == 2 and all(
+        hasattr(row, "__len__") and not isinstance(row, str) for row in entries
+    ):
         entries = [entry for row in entries for entry in row]  # type: ignore[attr-defined]
     if len(entries) != 4:
         raise InputError(f"a game has four payoffs a,b,c,d, not {len(entries)}.")
-    return [_constant(entry, f"the payoff {name}") for name, entry in zip("abcd", entries, strict=True)]
+    return [
+        _constant(entry, f"the payoff {name}") for name, entry in zip("abcd", entries, strict=True)
+    ]
 
 
 def _constant(value: object, what: str) -> sympy.Expr:
@@ -75,6 +88,13 @@ def _constant(value: object, what: str) -> sympy.Expr:
     if result.has(i, j, sympy.Symbol("t"), sympy.Symbol("k")):
         raise InputError(f"{what} may not hold i, j, k or t, which are indices.")
     return result
+
+
+def direction(strong: str | None) -> int:
+    """1 for "A", −1 for "B", and 0 if no limit is meant."""
+    if strong not in (None, "A", "B"):
+        raise InputError(f"strong names the favoured type, A or B, not '{strong}'.")
+    return {None: 0, "A": 1, "B": -1}[strong]
 
 
 def conditions(where: str | None, notation: Notation) -> tuple[tree.Comparison, ...]:

@@ -42,7 +42,9 @@ def expression(value: object, what: str) -> sympy.Expr:
     except LimitError:
         raise
     except Unreadable as fault:
-        raise InputError(f"cannot read {what} '{value}' at column {fault.at.column}: {fault.cause}.") from None
+        raise InputError(
+            f"cannot read {what} '{value}' at column {fault.at.column}: {fault.cause}."
+        ) from None
     except InputError as error:
         raise InputError(f"cannot read {what} '{value}': {error}") from None
     if result.has(sympy.zoo, sympy.nan):
@@ -53,7 +55,9 @@ def expression(value: object, what: str) -> sympy.Expr:
 def number(value: object, what: str) -> sympy.Rational:
     result = expression(value, what)
     if not result.is_Rational:
-        raise InputError(f"{what} must be a rational number, such as 0.1, 1/3 or 1e-3, not '{value}'.")
+        raise InputError(
+            f"{what} must be a rational number, such as 0.1, 1/3 or 1e-3, not '{value}'."
+        )
     return result
 
 
@@ -74,7 +78,9 @@ def _python(text: str) -> tuple[ast.expr, str] | None:
             syntax = ast.parse(source, mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         if "*" in text and re.search("[a-z]{3}", text):
-            raise InputError("it is not a complete expression; check its brackets and operators.") from None
+            raise InputError(
+                "it is not a complete expression; check its brackets and operators."
+            ) from None
         return None
     # i(N-i) is a product in LaTeX, though Python would see a call.
     calls = (node.func for node in ast.walk(syntax) if isinstance(node, ast.Call))
@@ -140,33 +146,35 @@ def _from_latex(text: str) -> sympy.Expr:
     formula = read_formula(text)
     if formula.fault:
         raise formula.fault
-    return _from_tree(Reader(standard()).expression(formula.tokens, formula.start))
+    return to_sympy(Reader(standard()).expression(formula.tokens, formula.start))
 
 
-def _from_tree(node: Node) -> sympy.Expr:
+def to_sympy(node: Node) -> sympy.Expr:
     match node:
         case tree.Number(value):
             return sympy.Rational(int(value.p), int(value.q))
         case tree.Symbol(key, ()) if key in standard().definitions:
-            return _from_tree(standard().definitions[key].body)
+            return to_sympy(standard().definitions[key].body)
         case tree.Symbol(key, ()) if (name := plain_name(key)).isidentifier():
             return sympy.Symbol(name)
+        case tree.Symbol("H_{#}", (index,)):
+            return sympy.harmonic(to_sympy(index), evaluate=False)
         case tree.Add(terms):
-            return sympy.Add(*(sign * _from_tree(term) for sign, term in terms))
+            return sympy.Add(*(sign * to_sympy(term) for sign, term in terms))
         case tree.Multiply(factors):
-            return reduce(sympy.Mul, map(_from_tree, factors))
+            return reduce(sympy.Mul, map(to_sympy, factors))
         case tree.Divide(top, bottom):
-            return _from_tree(top) / _from_tree(bottom)
+            return to_sympy(top) / to_sympy(bottom)
         case tree.Raise(base, exponent):
-            return _power(_from_tree(base), _from_tree(exponent))
+            return _power(to_sympy(base), to_sympy(exponent))
         case tree.Bracket(body):
-            return _from_tree(body)
+            return to_sympy(body)
         case tree.Call(function, (argument,)):
-            return _call(function, _from_tree(argument))
+            return _call(function, to_sympy(argument))
         case tree.Cases(rows):
             return sympy.Piecewise(*(
-                (_from_tree(value), sympy.And(*map(_from_tree, when))) for value, when in rows
+                (to_sympy(value), sympy.And(*map(to_sympy, when))) for value, when in rows
             ))  # fmt: skip
         case tree.Comparison(left, relation, right):
-            return sympy.Rel(_from_tree(left), _from_tree(right), relation)
+            return sympy.Rel(to_sympy(left), to_sympy(right), relation)
     raise InputError("it may hold numbers, symbols, + - * /, powers, exp, log and cases only.")

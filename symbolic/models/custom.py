@@ -80,7 +80,9 @@ def _from_function(function: Callable[..., object], what: str, size: int | None)
             for k in range(1, size)
         ]
     except TypeError as error:
-        raise InputError(f"{what} must work with a symbol for beta (use sympy.exp): {error}") from None
+        raise InputError(
+            f"{what} must work with a symbol for beta (use sympy.exp): {error}"
+        ) from None
     return sympy.Piecewise(*cases[:-1], (cases[-1][0], True))
 
 

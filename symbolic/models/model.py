@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import sympy
 
@@ -35,7 +35,9 @@ class Model:
     @cached_property
     def parameters(self) -> list[str]:
         """The names of the free symbols other than i, N and beta."""
-        return sorted(s.name for s in (self.up.free_symbols | self.down.free_symbols) - {i, N, beta})
+        return sorted(
+            s.name for s in (self.up.free_symbols | self.down.free_symbols) - {i, N, beta}
+        )
 
     def substitute(self, values: Mapping[sympy.Symbol, sympy.Expr]) -> Model:
         def put(expression: sympy.Expr) -> sympy.Expr:
@@ -47,9 +49,7 @@ class Model:
 
     def with_game(self, payoffs: Sequence[sympy.Expr]) -> Model:
         """The same process with the payoffs a, b, c, d put in, also through u and v."""
-        entries = dict(zip((a, b, c, d), payoffs, strict=True))
-        derived = {symbol: value.xreplace(entries) for symbol, value in GAME_PARAMETERS.items()}
-        return self.substitute(derived | entries)
+        return _with_game(self, tuple(payoffs))
 
     def with_values(self, values: Mapping[str, sympy.Expr]) -> Model:
         """The same process with values for some of its parameters, or for beta."""
@@ -63,7 +63,7 @@ class Model:
 
     def at(self, size: int) -> Model:
         """The same process in a population of this size."""
-        return self.substitute({N: sympy.Integer(size)})
+        return _at(self, size)
 
     def require_numeric(self) -> None:
         """Refuse a model that has free symbols other than beta."""
@@ -71,3 +71,16 @@ class Model:
             game = set(self.parameters) <= {"u", "v", "a", "b", "c", "d"}
             hint = "--game a,b,c,d with numbers" if game else f"--set {self.parameters[0]}=VALUE"
             raise InputError(f"no value for {', '.join(self.parameters)}: give {hint}.")
+
+
+# SymPy takes milliseconds to rebuild the rates, and a checker asks for the same ones many times.
+@lru_cache(maxsize=512)
+def _at(model: Model, size: int) -> Model:
+    return model.substitute({N: sympy.Integer(size)})
+
+
+@lru_cache(maxsize=64)
+def _with_game(model: Model, payoffs: tuple[sympy.Expr, ...]) -> Model:
+    entries = dict(zip((a, b, c, d), payoffs, strict=True))
+    derived = {symbol: value.xreplace(entries) for symbol, value in GAME_PARAMETERS.items()}
+    return model.substitute(derived | entries)

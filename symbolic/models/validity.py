@@ -74,7 +74,9 @@ def require_probabilities(model: Model, size: int) -> None:
                 if problem := _fault(formula.xreplace({i: sympy.Integer(state)})):
                     at = dict(model.values).get(beta)
                     where = f"i = {state}, N = {size}" + ("" if at is None else f", beta = {at}")
-                    raise InputError(f"{name} is {problem} at {where}: the rates are no probabilities.")
+                    raise InputError(
+                        f"{name} is {problem} at {where}: the rates are no probabilities."
+                    )
 
 
 @lru_cache(maxsize=256)
@@ -97,6 +99,7 @@ def require_plausible(model: Model, size: int) -> None:
     raise problems[0]
 
 
+@lru_cache(maxsize=64)
 def smallest_size(model: Model) -> int:
     """The N from which a model is defined: 3 for a game of three players."""
     for size in reversed(_SIZES_TRIED):

@@ -42,6 +42,7 @@ class Chain(Process[V]):
     def __init__(self, ring: Ring[V], model: Model, size: int) -> None:
         super().__init__(ring, model.at(size), Linear(size), Region())
         self.size = size
+        self._passage_sums: dict[tuple[int, int], list[V]] = {}
         self.barriers = barriers(self.model, size)
         self.barriers.require_absorption()
 
@@ -154,11 +155,21 @@ class Chain(Process[V]):
         weight = values[start]
         parts = [self.zero, self.zero]
         for k in range(1, moment + 1):
-            values = self._green(values, range(1, self.size) if k < moment else range(start, start + 1))
+            values = self._green(
+                values, range(1, self.size) if k < moment else range(start, start + 1)
+            )
             count = self.ring.number(fmpq(fmpz.stirling_s2(moment, k) * math.factorial(k)))
             parts[(moment - k) % 2] += values[start] * count * self._head[-1] ** (moment - k)
         total = parts[0] - parts[1] if moment > 1 else parts[0]
         return total / weight / self._head[-1] ** moment
+
+    def jumps(self, start: int) -> V:
+        """The mean number of changes of state until absorption."""
+        moves = [up + down for up, down in zip(self.up, self.down, strict=True)]
+        return (
+            self._green(moves, range(max(start, 1), min(start + 1, self.size)))[start]
+            / self._head[-1]
+        )
 
     def passage(self, i: Linear, j: Linear, steps: Linear) -> V:
         """Carry the distribution forward from i, and take out what has reached j."""
@@ -190,21 +201,22 @@ class Chain(Process[V]):
 
     def passage_sums(self, j: int, m: int) -> list[V]:
         """Σ_t C(t, m)·p_t(j|i) for every i, by eliminating the first-step equations."""
-        sums = [self.zero] * (self.size + 1)
-        for order in range(m + 1):
-            rows = [(self.zero, self.one if (order, j) == (0, 0) else self.zero)]
-            for k in range(1, self.size + 1):  # Row k says: x_k = slope·x_{k+1} + offset.
-                if k in (j, self.size):
-                    rows.append((self.zero, self.one if (order, j) == (0, k) else self.zero))
-                    continue
-                up, down = self.up[k], self.down[k]
-                source = up * sums[k + 1] + self._stay[k] * sums[k] + down * sums[k - 1]
-                pivot = up + down - down * rows[-1][0]
-                rows.append((up / pivot, (source + down * rows[-1][1]) / pivot))
-            following = self.zero
-            for k, (slope, offset) in reversed(list(enumerate(rows))):
-                sums[k] = following = slope * following + offset
-        return sums
+        if (j, m) in self._passage_sums:
+            return self._passage_sums[j, m]
+        before = self.passage_sums(j, m - 1) if m else [self.zero] * (self.size + 1)
+        rows: list[tuple[V, V]] = []  # Row k says: x_k = slope·x_{k+1} + offset.
+        for k in range(self.size + 1):
+            if k in (0, j, self.size):
+                rows.append((self.zero, self.one if (m, j) == (0, k) else self.zero))
+                continue
+            up, down = self.up[k], self.down[k]
+            source = up * before[k + 1] + self._stay[k] * before[k] + down * before[k - 1]
+            pivot = up + down - down * rows[-1][0]
+            rows.append((up / pivot, (source + down * rows[-1][1]) / pivot))
+        sums = [self.zero]
+        for slope, offset in reversed(rows):
+            sums.append(slope * sums[-1] + offset)
+        return self._passage_sums.setdefault((j, m), sums[:0:-1])
 
     def _moves(self, i: Linear, j: Linear, steps: Linear) -> tuple[Callable[[int], V], ...]:
         self._require_state(i)

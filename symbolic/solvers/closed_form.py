@@ -41,7 +41,9 @@ _STATE = "(state)"
 class ClosedForm(Process[Series]):
     """Harmonic numbers whose indices differ by at most `reach` are written through each other."""
 
-    def __init__(self, ring: Expansions, model: Model, N: Linear, region: Cursor, reach: int) -> None:
+    def __init__(
+        self, ring: Expansions, model: Model, N: Linear, region: Cursor, reach: int
+    ) -> None:
         super().__init__(ring, model, N, region)
         self.field, self.reach = ring.field, reach
         self._lift, self._cursor = ring.lift, region
@@ -62,7 +64,9 @@ class ClosedForm(Process[Series]):
                 return self._read(expression, self._state)
         except Split as split:
             if _STATE in split.form.names:
-                raise NoClosedForm("a rate is zero or infinite at some state when beta = 0") from None
+                raise NoClosedForm(
+                    "a rate is zero or infinite at some state when beta = 0"
+                ) from None
             raise
 
     def _polynomial(self, series: Series, what: str) -> Series:
@@ -95,7 +99,9 @@ class ClosedForm(Process[Series]):
 
     @cached_property
     def _tail(self) -> Series:
-        return (self._at(self._prefix, self.N) - self._prefix) * (self._size - self._state).inverse()
+        return (self._at(self._prefix, self.N) - self._prefix) * (
+            self._size - self._state
+        ).inverse()
 
     @cached_property
     def _dwell(self) -> Series:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 import sympy
@@ -35,18 +35,29 @@ def check_order(order: int, symbolic: bool) -> None:
         raise InputError(f"the order must be a whole number, 0 or more, not {order}.")
     limits.at_most(order, limits.ORDER, "the order")
     if symbolic:
-        limits.at_most(order, limits.ORDER_WITH_SYMBOLIC_INDICES, "the order with a symbol for N, i or j")
+        limits.at_most(
+            order, limits.ORDER_WITH_SYMBOLIC_INDICES, "the order with a symbol for N, i or j"
+        )
+
+
+def require_variable(model: Model) -> None:
+    if beta in dict(model.values):
+        raise InputError("beta is the variable here, so it cannot be set to a value.")
 
 
 def derive(
-    model: Model, query: Query, order: int, region: Region, finish: Callable[[Field, list[Frac]], T]
+    model: Model,
+    query: Query,
+    order: int,
+    region: Region,
+    finish: Callable[[Field, list[Frac]], T],
+    reach: int = _HARMONIC_REACH,
 ) -> list[tuple[Region, T]]:
     """The coefficients of β^0 … β^order, passed through `finish`, on each part of the region."""
     names = ("N", *query.quantity.indices)
     unknown = [name for name in names if region.variable(name).terms]
     check_order(order, bool(unknown))
-    if beta in dict(model.values):
-        raise InputError("beta is the variable of the series, so it cannot be set to a value.")
+    require_variable(model)
 
     def solve(part: Region, closed: bool) -> T:
         size, *indices = (part.variable(name) for name in names)
@@ -55,7 +66,7 @@ def derive(
             ring = Expansions(field, end)
             process: Process[Series]
             if closed:
-                process = ClosedForm(ring, model, size, Cursor(field, part), _HARMONIC_REACH)
+                process = ClosedForm(ring, model, size, Cursor(field, part), reach)
             else:
                 process = Chain(ring, model, size.offset)
             return finish(field, query.on(process, indices).coefficients(order))
@@ -70,7 +81,9 @@ def derive(
         if unknown:
             flags = " ".join(f"-{name} …" for name in unknown)
             raise NoClosedForm(f"no formula for general N: {reason}. Give {flags}") from None
-        limits.at_most(region.variable("N").offset, limits.N_SERIES, "N for a series without a closed form")
+        limits.at_most(
+            region.variable("N").offset, limits.N_SERIES, "N for a series without a closed form"
+        )
         note(f"Solved at this N alone: {reason}.")
     return [(region, solve(region, closed=False))]
 
@@ -83,6 +96,25 @@ def coefficients(model: Model, query: Query, order: int, region: Region) -> list
         return [layout.collected(value) for value in track(values, "Factoring")]
 
     return join(region, derive(model, query, order, region, written))
+
+
+def series(terms: Sequence[sympy.Expr]) -> sympy.Expr:
+    """Σ terms[k]·β^k. If the terms go by cases, as `join` leaves them, so does the sum."""
+    cases = next((term for term in terms if isinstance(term, sympy.Piecewise)), None)
+    if cases is None:
+        return sympy.Add(
+            *(term * beta**power if power else term for power, term in enumerate(terms))
+        )
+    rows = (
+        (
+            series(
+                [term.args[n].expr if isinstance(term, sympy.Piecewise) else term for term in terms]
+            ),
+            case.cond,
+        )
+        for n, case in enumerate(cases.args)
+    )
+    return sympy.Piecewise(*rows, evaluate=False)
 
 
 def join(region: Region, cases: list[tuple[Region, list[sympy.Expr]]]) -> list[sympy.Expr]:
@@ -102,7 +134,9 @@ def condition(part: Region, whole: Region) -> sympy.Basic:
     equations = [(name, value) for name, value in part.solved if name not in solved]
     gaps = [Linear.of(name) - value for name, value in equations]
     known = whole.assuming(*gaps, *(-gap for gap in gaps))
-    relations = [sympy.Eq(sympy.Symbol(name), linear_expression(value)) for name, value in equations]
+    relations = [
+        sympy.Eq(sympy.Symbol(name), linear_expression(value)) for name, value in equations
+    ]
     needed = sorted(part.bounds, key=str)
     for bound in list(needed):
         if known.assuming(*(other for other in needed if other != bound)).implies(bound):

@@ -15,7 +15,7 @@ from collections.abc import Callable
 import sympy
 
 from symbolic.algebra.atoms import Member, Sequence
-from symbolic.algebra.calculus import Calculus
+from symbolic.algebra.calculus import Calculus, K
 from symbolic.algebra.fraction import Frac
 from symbolic.algebra.linear import Linear
 from symbolic.models.model import Model
@@ -27,7 +27,7 @@ class Products(Process[Frac]):
         super().__init__(calculus.ring, model, N, calculus)
         self.calculus = calculus
         self._unknown = {1: Sequence(), -1: Sequence()} if any_rates else None
-        self._plain = any_rates or not (model.up + model.down).has(sympy.Piecewise)
+        self._plain = not any(rate.has(sympy.Piecewise) for rate in (model.up, model.down))
         self._prefixes: dict[Linear, Frac] = {}
 
     def total(self, low: Linear, high: Linear, term: Callable[[Linear], Frac]) -> Frac:
@@ -45,13 +45,22 @@ class Products(Process[Frac]):
         return value / rate
 
     def _gamma(self, k: Linear) -> Frac:
+        if self._unknown:
+            down, up = (
+                self.calculus.between(False, self._rate(K, step), ONE, k) for step in (-1, 1)
+            )
+            return down / up
         return self.calculus.product(
             ONE, k, lambda m: self._over_rate(self._rate(m, -1), m, 1), self.one, self._plain
         )
 
     def _prefix(self, n: Linear) -> Frac:
-        if n not in self._prefixes:
-            self._prefixes[n] = self.calculus.total(ZERO, n - 1, self._gamma, self.zero, self._plain)
+        if n not in self._prefixes and self._unknown:
+            self._prefixes[n] = self.calculus.between(True, self._gamma(K), ZERO, n - 1)
+        elif n not in self._prefixes:
+            self._prefixes[n] = self.calculus.total(
+                ZERO, n - 1, self._gamma, self.zero, self._plain
+            )
         return self._prefixes[n]
 
     def _distance(self, n: Linear, upward: bool) -> Frac:
@@ -65,6 +74,15 @@ class Products(Process[Frac]):
         if end is not End.EITHER:
             value *= self._distance(j, end is End.FIXATION) / self._distance(i, end is End.FIXATION)
         return self._over_rate(value / self._gamma(j), j, 1)
+
+    def _time(self, i: Linear, end: End) -> Frac:
+        def part(low: Linear, high: Linear, upward: bool) -> Frac:
+            plain = bool(self._unknown) or self._plain
+            return self.calculus.total(
+                low, high, lambda j: self._sojourn(i, j, upward, end), self.zero, plain
+            )
+
+        return part(ONE, i - 1, False) + part(i, self.N - 1, True)
 
 
 class OneWay(Products):

@@ -77,7 +77,10 @@ def check_numbers(numbers: Mapping[str, int]) -> None:
 
 
 def domain(
-    names: Iterable[str], numbers: Mapping[str, int], conditions: Sequence[Linear], smallest: int = 2
+    names: Iterable[str],
+    numbers: Mapping[str, int],
+    conditions: Sequence[Linear],
+    smallest: int = 2,
 ) -> Region:
     """The points that a result ranges over: N ≥ `smallest`, inner states, and counts ≥ 0.
 

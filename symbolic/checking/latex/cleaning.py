@@ -71,6 +71,15 @@ def clean(tokens: Tokens, depth: int = 0) -> Tokens:
         made = [token._replace(text=text)]
         if text in _INVISIBLE:
             made, spaced = [], spaced or (text in _SPACES and text != r"\!")
+        elif text == r"\penalty":
+            made = []
+            while (
+                index < len(tokens)
+                and tokens[index].text.isdigit()
+                and (not tokens[index].spaced or tokens[index - 1] is token)
+            ):
+                index += 1
+            index += 2 * (spell(tokens[index : index + 2]) == "{}")
         elif _SIZES.fullmatch(text):
             made, index = [], index + (following == ".")
         elif text in _WITH_IGNORED_ARGUMENT:
@@ -97,7 +106,10 @@ def clean(tokens: Tokens, depth: int = 0) -> Tokens:
         elif (text, following) in _PAIRS and not tokens[index].spaced:
             made, index = [token._replace(text=_PAIRS[text, following])], index + 1
         if made:
-            result += [made[0]._replace(spaced=True) if spaced or token.spaced else made[0], *made[1:]]
+            result += [
+                made[0]._replace(spaced=True) if spaced or token.spaced else made[0],
+                *made[1:],
+            ]
         spaced = not made and (spaced or token.spaced)
     return tuple(result)
 

@@ -10,7 +10,14 @@ from pathlib import Path
 from symbolic.checking.latex.cleaning import clean
 from symbolic.checking.latex.macros import Expander, Macro
 from symbolic.checking.latex.splitting import Formula, formulas
-from symbolic.checking.latex.tokens import FAULT, PARAGRAPH, Token, Tokens, Unreadable, swallowed_backslash
+from symbolic.checking.latex.tokens import (
+    FAULT,
+    PARAGRAPH,
+    Token,
+    Tokens,
+    Unreadable,
+    swallowed_backslash,
+)
 
 _DISPLAY = re.compile(
     r"\\begin\{((equation|align|flalign|alignat|eqnarray|multline|gather|displaymath|math|dmath"
@@ -38,12 +45,18 @@ def read_document(path: Path) -> Document:
         text = token.text
         if text == r"\end{document}" and token.file == path.name:
             break
-        if text in _ENDS or text == r"\ensuremath" or (text[0] == "\\" and _DISPLAY.fullmatch(text)):
+        if (
+            text in _ENDS
+            or text == r"\ensuremath"
+            or (text[0] == "\\" and _DISPLAY.fullmatch(text))
+        ):
             before = "".join(prose)[-_REMEMBERED:].rstrip()
             piece, fault = _piece(token, tokens)
             context = f"{context} {before}".rsplit(PARAGRAPH + " ", 1)[-1][-_REMEMBERED:]
             for formula in formulas(piece) if piece else ():
-                found.append(replace(formula, before=before, context=context, fault=formula.fault or fault))
+                found.append(
+                    replace(formula, before=before, context=context, fault=formula.fault or fault)
+                )
             context += " $" + "".join(part.text for part in piece[:40]) + "$"
             prose = []
         elif text.startswith(FAULT):
@@ -80,7 +93,9 @@ def _piece(start: Token, tokens: Iterator[Token]) -> tuple[Tokens, Unreadable | 
     return tuple(piece), None
 
 
-def read_formula(text: str, macros: Mapping[str, Macro] | None = None, whole: bool = False) -> Formula:
+def read_formula(
+    text: str, macros: Mapping[str, Macro] | None = None, whole: bool = False
+) -> Formula:
     """One formula that is given as text, with or without $…$ or an environment around it.
 
     With `whole`, a list such as "i > j, N > 2" is kept in one piece.
@@ -93,7 +108,8 @@ def read_formula(text: str, macros: Mapping[str, Macro] | None = None, whole: bo
     tokens = tuple(
         token
         for token in expander.text(text)
-        if token.text not in fences and not _DISPLAY.fullmatch(token.text.replace("end", "begin", 1))
+        if token.text not in fences
+        and not _DISPLAY.fullmatch(token.text.replace("end", "begin", 1))
     )
     if whole and tokens:
         try:

@@ -79,7 +79,9 @@ def items(tokens: Tokens, depth: int = 0) -> list[Item]:
             inner = items(content, depth + 1) if content else []
             if len(inner) != 1 or inner[0].kind != NAME:
                 raise Unreadable(f"{text} must stand on one letter", token)
-            name = "O" if (text, inner[0].text) == (r"\mathcal", "O") else f"{text}{{{inner[0].text}}}"
+            name = (
+                "O" if (text, inner[0].text) == (r"\mathcal", "O") else f"{text}{{{inner[0].text}}}"
+            )
             row.append(Item(NAME, name, token, (), inner[0].below, inner[0].above))
         elif text != GAP:
             parts = []
@@ -105,7 +107,9 @@ def _script(tokens: Tokens, index: int) -> tuple[Tokens, int]:
         end = argument(tokens, end)[1]
         script = tokens[index:end]
     if head in OPENING:
-        raise Unreadable(f"only the {head} is raised or lowered: put braces around the script", tokens[index])
+        raise Unreadable(
+            f"only the {head} is raised or lowered: put braces around the script", tokens[index]
+        )
     if not script:
         raise Unreadable("this script is empty", tokens[index - 1])
     return script, end

@@ -152,7 +152,9 @@ class Expander:
     def _definition(self, token: Token) -> Macro:
         count = spell(self._optional(token) or ())
         default = self._optional(token) if count else None
-        return Macro(self._argument(token), int(count) if count in tuple("123456789") else 0, default)
+        return Macro(
+            self._argument(token), int(count) if count in tuple("123456789") else 0, default
+        )
 
     def _def(self, token: Token) -> None:
         defined = self._need(token).text
@@ -166,7 +168,9 @@ class Expander:
         body = self._until(("}",), token)
         # With \makeatletter, \def\a@b defines another name than \a.
         if delimiters[0][:1] != ["@"]:
-            self.macros[defined] = Macro(body, len(delimiters) - 1, None, tuple(map(tuple, delimiters)))
+            self.macros[defined] = Macro(
+                body, len(delimiters) - 1, None, tuple(map(tuple, delimiters))
+            )
 
     def _call(self, token: Token, macro: Macro, depth: int) -> None:
         if depth >= limits.MACRO_DEPTH:
@@ -190,9 +194,13 @@ class Expander:
                 part = next(body, part)
                 if part.text in tuple("123456789"[: len(arguments)]):
                     result += arguments[int(part.text) - 1]
-                    limits.at_most(len(result), limits.MACRO_TOKENS, "the length of a macro's expansion")
+                    limits.at_most(
+                        len(result), limits.MACRO_TOKENS, "the length of a macro's expansion"
+                    )
                     continue
-            result.append(token._replace(text=part.text, spaced=part.spaced if result else token.spaced))
+            result.append(
+                token._replace(text=part.text, spaced=part.spaced if result else token.spaced)
+            )
         self._made += len(result) + 1
         limits.at_most(self._made, limits.MACRO_TOKENS, "the number of tokens that macros produce")
         self._pending += [(part, _FINAL if macro.final else depth + 1) for part in reversed(result)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from operator import attrgetter
 
 import lark
 from flint import fmpq
@@ -33,6 +34,7 @@ _OPERATORS = {
     "/": grammar.OVER, r"\sum": grammar.PREFIX, r"\prod": grammar.PREFIX, r"\lim": grammar.PREFIX,
 }  # fmt: skip
 _NEEDS_BACKSLASH = ("beta", "exp", "frac", "sqrt", "sum", "log")
+_LOOK = attrgetter("text", "spaced")
 BETA = r"\beta"
 
 
@@ -80,7 +82,7 @@ class Reader:
     def expression(self, tokens: Tokens, near: Token) -> Node:
         if not tokens:
             raise Unreadable(f"an expression is missing beside this {near.text}", near)
-        key = tuple((token.text, token.spaced) for token in tokens)
+        key = tuple(map(_LOOK, tokens))
         if key not in self._known:
             if self._depth >= limits.NESTING:
                 raise Unreadable(f"the formula is nested more than {limits.NESTING} deep", near)
@@ -136,14 +138,25 @@ class Reader:
                 negative = item.text == "-"
                 operator = operator if item.text in "+-" else item.text
                 continue
-            if not operator and factors and item.kind == NUMBER and isinstance(factors[-1], tree.Number):
+            if (
+                not operator
+                and factors
+                and item.kind == NUMBER
+                and isinstance(factors[-1], tree.Number)
+            ):
                 raise Unreadable("two numbers follow each other with no operator", item.at)
             if not operator and after_division is not None:
                 at = after_division.at
-                self.readings[f"a/bc at line {at.line}, column {at.column} is read as (a/b)·c"] = None
+                self.readings[f"a/bc at line {at.line}, column {at.column} is read as (a/b)·c"] = (
+                    None
+                )
             node = tree.Bracket(tree.Add(((-1, node),))) if negative else node
             after_division = item if operator == "/" else None
-            factors = [tree.Divide(_product(factors), node, True)] if operator == "/" else [*factors, node]
+            factors = (
+                [tree.Divide(_product(factors), node, True)]
+                if operator == "/"
+                else [*factors, node]
+            )
             operator, negative = "", False
         return _product(factors)
 
@@ -181,7 +194,11 @@ class Reader:
             if item.text == r"\sqrt" and spell(item.parts[0]) == "[":
                 raise Unreadable("write this root as a power", item.at)
             parts = tuple(self.expression(part, item.at) for part in item.parts)
-            node = tree.Divide(*parts[:2]) if item.text == r"\frac" else tree.Call(item.text[1:], parts)  # type: ignore[arg-type]
+            node = (
+                tree.Divide(*parts[:2])
+                if item.text == r"\frac"
+                else tree.Call(item.text[1:], parts)
+            )  # type: ignore[arg-type]
         elif item.text in FUNCTIONS:
             if not pending or pending[-1].text in (*_OPERATORS, *FUNCTIONS):
                 raise Unreadable(f"{item.text} lacks an argument", item.at)
@@ -191,7 +208,9 @@ class Reader:
             elif inner.kind != GROUP and pending and pending[-1].text not in ("+", "-"):
                 raise Unreadable(f"put brackets around the argument of {item.text}", item.at)
             operand = self._operand(inner, pending)
-            node = tree.Call(item.text[1:], (operand.body if isinstance(operand, tree.Bracket) else operand,))
+            node = tree.Call(
+                item.text[1:], (operand.body if isinstance(operand, tree.Bracket) else operand,)
+            )
         elif item.text in (r"\infty", r"\dots"):
             node = tree.Infinity() if item.text == r"\infty" else tree.Remainder(None)
         elif item.text in RELATIONS:
@@ -202,7 +221,9 @@ class Reader:
         return self._raised(node, item)
 
     def _raised(self, node: Node, item: Item) -> Node:
-        return node if item.above is None else tree.Raise(node, self.expression(item.above, item.at))
+        return (
+            node if item.above is None else tree.Raise(node, self.expression(item.above, item.at))
+        )
 
     def _name(self, item: Item, pending: list[Item]) -> Node:
         following = pending[-1] if pending and pending[-1].kind == GROUP else None
@@ -210,10 +231,16 @@ class Reader:
         match = self.notation.match(item, following)
         if match is None:
             if item.text == "e" and item.below is None:
-                power = tree.Number(fmpq(1)) if item.above is None else self.expression(item.above, item.at)
+                power = (
+                    tree.Number(fmpq(1))
+                    if item.above is None
+                    else self.expression(item.above, item.at)
+                )
                 return tree.Call("exp", (power,))
             if item.text in ("O", "o") and item.bare and following is not None:
-                return tree.Remainder(self.expression(pending.pop().parts[0], item.at), item.text == "o")
+                return tree.Remainder(
+                    self.expression(pending.pop().parts[0], item.at), item.text == "o"
+                )
             return self._unlisted(item)
         pattern = match.pattern
         arguments = tuple(self.expression(part, item.at) for part in match.arguments)
@@ -234,7 +261,9 @@ class Reader:
         elif len(inside) == 1 and inside[0].text in (BETA, *self._means_beta()):
             node = tree.At(node, inside[0].text, self.expression(inside, item.at), size)
         elif len(inside) == 1 and not arguments and inside[0].text in (*DIGITS, *"ijklmn"):
-            self.readings[f"{pattern.key}({spell(inside)}) is read as its value at i = {spell(inside)}"] = None
+            self.readings[
+                f"{pattern.key}({spell(inside)}) is read as its value at i = {spell(inside)}"
+            ] = None
             node = tree.At(node, "i", self.expression(inside, item.at))
         else:
             return node
@@ -279,9 +308,14 @@ class Reader:
         if len(below) == 1 and item.above is None:
             size = tree.Add(((1, tree.Symbol("N")), (-1, tree.Number(fmpq(1)))))
             over_states = variable in ("i", "j")
-            low, high = tree.Number(fmpq(int(over_states))), size if over_states else tree.Infinity()
+            low, high = (
+                tree.Number(fmpq(int(over_states))),
+                size if over_states else tree.Infinity(),
+            )
             reach = "1 to N-1" if over_states else "0 to infinity"
-            self.readings[f"{item.text}_{variable} has no limits and is read as from {reach}"] = None
+            self.readings[f"{item.text}_{variable} has no limits and is read as from {reach}"] = (
+                None
+            )
         elif len(below) > 2 and below[1].text == "=" and item.above is not None:
             low, high = self.expression(below[2:], item.at), self.expression(item.above, item.at)
         else:
@@ -325,7 +359,9 @@ def plain_name(key: str) -> str:
     if key.startswith(r"\mathrm{"):
         return key[8:].replace("}", "").replace("{", "")
     base = key[1:].partition("_")[0]
-    return (key[1:] if key[0] == "\\" and base in GREEK else key).replace("_{", "_").removesuffix("}")
+    return (
+        (key[1:] if key[0] == "\\" and base in GREEK else key).replace("_{", "_").removesuffix("}")
+    )
 
 
 def signs_resolved(tokens: Tokens) -> list[Tokens]:
@@ -333,4 +369,6 @@ def signs_resolved(tokens: Tokens) -> list[Tokens]:
     if not any(token.text in (r"\pm", r"\mp") for token in tokens):
         return [tokens]
     choices = ({r"\pm": "+", r"\mp": "-"}, {r"\pm": "-", r"\mp": "+"})
-    return [tuple(t._replace(text=choice.get(t.text, t.text)) for t in tokens) for choice in choices]
+    return [
+        tuple(t._replace(text=choice.get(t.text, t.text)) for t in tokens) for choice in choices
+    ]

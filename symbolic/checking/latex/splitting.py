@@ -80,7 +80,9 @@ def formulas(piece: Tokens) -> list[Formula]:
     """The formulas in a piece of mathematics, with continued lines joined."""
     try:
         if len(piece) > 20 * limits.FORMULA_TOKENS:
-            raise Unreadable(f"the formula has more than {limits.FORMULA_TOKENS:,} tokens", piece[0])
+            raise Unreadable(
+                f"the formula has more than {limits.FORMULA_TOKENS:,} tokens", piece[0]
+            )
         tokens = clean(piece)
     except Unreadable as fault:
         return [Formula(piece[:200], fault=fault)]
@@ -95,7 +97,11 @@ def formulas(piece: Tokens) -> list[Formula]:
             row = row[1:]  # An operator that is printed on both sides of the break counts once.
         body += [*(token._replace(spaced=True) for token in row[:1]), *row[1:]]
         groups[-1][1].extend(labels)
-    found = [replace(f, labels=tuple(labels)) for body, labels in groups for f in _side_by_side(tuple(body))]
+    found = [
+        replace(f, labels=tuple(labels))
+        for body, labels in groups
+        for f in _side_by_side(tuple(body))
+    ]
     # One label on a display with several formulas names them all.
     shared = tuple(label for _, labels in groups for label in labels)
     return [f if f.labels or len(shared) != 1 else replace(f, labels=shared) for f in found]
@@ -169,7 +175,9 @@ def _is_condition(part: Tokens) -> bool:
     sides, relations = split(part, RELATIONS)
     if any(relation.text not in ("=", r"\approx") for relation in relations):
         return True
-    return all(token.text in _VARIABLES or token.text in tuple("0123456789+-") for token in sides[0])
+    return all(
+        token.text in _VARIABLES or token.text in tuple("0123456789+-") for token in sides[0]
+    )
 
 
 def _fault(tokens: Tokens) -> Unreadable | None:

@@ -37,7 +37,9 @@ def standard() -> Notation:
     entries = {pattern(q.latex): q for q in QUANTITIES.values() if q.standard}
     definitions = {p.key: meaning(quantity, p.slots) for p, quantity in entries.items()}
     harmonic = pattern("H_n")
-    definitions[harmonic.key] = Definition(tree.Quantity(tree.HARMONIC, (tree.Symbol("n"),)), ("n",), True)
+    definitions[harmonic.key] = Definition(
+        tree.Quantity(tree.HARMONIC, (tree.Symbol("n"),)), ("n",), True
+    )
     notation = Notation().knowing(*entries, harmonic).defining(definitions)
     for name, text in _SYNONYMS.items():
         new, body = pattern(name), Reader(notation).statement(read_formula(text).tokens).members[0]

@@ -14,7 +14,7 @@ GREEK = frozenset(
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
     "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega ell".split()
 )
-_UNICODE = {
+UNICODE_COMMANDS = {
     **dict.fromkeys("−–‐‑", "-"),
     **dict.fromkeys("·⋅∙", r"\cdot"),
     "×": r"\times", "≈": r"\approx", "≃": r"\simeq", "≤": r"\le", "≥": r"\ge", "≠": r"\ne",
@@ -24,7 +24,7 @@ _UNICODE = {
 }  # fmt: skip
 for _name in GREEK - {"ell", "lambda", "Lambda"}:
     _case = "CAPITAL" if _name[0].isupper() else "SMALL"
-    _UNICODE[unicodedata.lookup(f"GREEK {_case} LETTER {_name.upper()}")] = f"\\{_name}"
+    UNICODE_COMMANDS[unicodedata.lookup(f"GREEK {_case} LETTER {_name.upper()}")] = f"\\{_name}"
 _RAISED = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789", strict=True))
 _LOWERED = dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True))
 
@@ -80,7 +80,7 @@ def lex(text: str, file: str = "") -> Iterator[Token]:
             if piece.count("\n") > 1:
                 yield Token(PARAGRAPH, line, column, file, True)
         elif kind is None:
-            name = "\\ " if piece[1:].isspace() else _UNICODE.get(piece, piece)
+            name = "\\ " if piece[1:].isspace() else UNICODE_COMMANDS.get(piece, piece)
             yield Token(name, line, column, file, spaced)
             spaced = False
         if "\n" in piece:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import sympy
 from flint import fmpq
 
@@ -10,7 +12,13 @@ from symbolic.checking.latex import tree
 from symbolic.checking.latex.tokens import GREEK
 from symbolic.checking.latex.tree import Node
 
-_CALLS = {sympy.exp: "exp", sympy.log: "ln", sympy.sinh: "sinh", sympy.cosh: "cosh", sympy.tanh: "tanh"}
+_CALLS = {
+    sympy.exp: "exp",
+    sympy.log: "ln",
+    sympy.sinh: "sinh",
+    sympy.cosh: "cosh",
+    sympy.tanh: "tanh",
+}
 _INDEX_ORDER = {"N": 0, "i": 1, "j": 2}
 _LONGEST_SORTED_SUM = 3000
 
@@ -18,7 +26,9 @@ _LONGEST_SORTED_SUM = 3000
 def symbol_key(name: str) -> str:
     """LaTeX for a symbol's name, made of letters and digits only, whatever the name holds."""
     base, _, below = name.partition("_")
-    base, below = ("".join(c for c in part if c.isascii() and c.isalnum()) for part in (base, below))
+    base, below = (
+        "".join(c for c in part if c.isascii() and c.isalnum()) for part in (base, below)
+    )
     if not below and base[1:].isdigit():
         base, below = base[0], base[1:]
     base = f"\\{base}" if base in GREEK else base if len(base) == 1 else rf"\mathrm{{{base}}}"
@@ -46,14 +56,20 @@ def from_sympy(expression: sympy.Basic) -> Node:
     if isinstance(expression, sympy.harmonic):
         return tree.Quantity(tree.HARMONIC, (from_sympy(expression.args[0]),))
     if isinstance(expression, sympy.Piecewise):
-        return tree.Cases(tuple((from_sympy(value), _comparisons(c)) for value, c in expression.args))
+        return tree.Cases(
+            tuple((from_sympy(value), _comparisons(c)) for value, c in expression.args)
+        )
     if isinstance(expression, sympy.Rel):
-        return tree.Comparison(from_sympy(expression.lhs), expression.rel_op, from_sympy(expression.rhs))
+        return tree.Comparison(
+            from_sympy(expression.lhs), expression.rel_op, from_sympy(expression.rhs)
+        )
     if isinstance(expression, sympy.Sum | sympy.Product):
         node = from_sympy(expression.function)
         for variable, low, high in expression.limits:
             is_sum = isinstance(expression, sympy.Sum)
-            node = tree.Repeat(is_sum, symbol_key(variable.name), from_sympy(low), from_sympy(high), node)
+            node = tree.Repeat(
+                is_sum, symbol_key(variable.name), from_sympy(low), from_sympy(high), node
+            )
         return node
     raise NoClosedForm(f"{expression.func.__name__} cannot be written as a formula here.")
 
@@ -70,16 +86,18 @@ def _is_reciprocal(expression: sympy.Basic) -> bool:
 def _signed(term: sympy.Expr) -> tuple[int, Node]:
     """A term without its sign: numbers first, then N, i, j, brackets, parameters and β."""
     number, top, bottom, exponent = sympy.S.One, [], [], []
-    for factor in _flat(term):
+    for factor in flat_factors(term):
         if factor.is_Rational:
             number *= factor
         elif isinstance(factor, sympy.exp):
             exponent.append(factor.exp)
         elif _is_reciprocal(factor):
-            bottom.append(factor.base ** -factor.exp)
+            bottom.append(factor.base**-factor.exp)
         else:
             top.append(factor)
-    above, below = ([from_sympy(f) for f in sorted(part, key=_factor_rank)] for part in (top, bottom))
+    above, below = (
+        [from_sympy(f) for f in sorted(part, key=_factor_rank)] for part in (top, bottom)
+    )
     if exponent:
         above.append(tree.Call("exp", (from_sympy(_gathered(exponent)),)))
     if abs(number.p) != 1 or not above:
@@ -90,15 +108,18 @@ def _signed(term: sympy.Expr) -> tuple[int, Node]:
     return -1 if number.p < 0 else 1, tree.Divide(node, _product(below)) if below else node
 
 
-def _flat(term: sympy.Expr) -> list[sympy.Expr]:
-    return [f for part in term.args for f in _flat(part)] if term.is_Mul else [term]
+def flat_factors(term: sympy.Expr, in_order: bool = False) -> list[sympy.Expr]:
+    factors = [f for part in term.args for f in flat_factors(part)] if term.is_Mul else [term]
+    return sorted(factors, key=_factor_rank) if in_order else factors
 
 
 def _gathered(exponents: list[sympy.Expr]) -> sympy.Expr:
     """β(2u + v) for the exponents 2βu and βv."""
     beta = sympy.Symbol("beta")
-    if len(exponents) > 1 and all(beta in _flat(exponent) for exponent in exponents):
-        rests = (sympy.Mul(*(f for f in _flat(e) if f != beta), evaluate=False) for e in exponents)
+    if len(exponents) > 1 and all(beta in flat_factors(exponent) for exponent in exponents):
+        rests = (
+            sympy.Mul(*(f for f in flat_factors(e) if f != beta), evaluate=False) for e in exponents
+        )
         return sympy.Mul(sympy.Add(*rests, evaluate=False), beta, evaluate=False)
     return sympy.Add(*exponents, evaluate=False)
 
@@ -107,19 +128,29 @@ def _product(factors: list[Node]) -> Node:
     return factors[0] if len(factors) == 1 else tree.Multiply(tuple(factors))
 
 
+@lru_cache(maxsize=2**14)
 def _factor_rank(factor: sympy.Expr) -> tuple[int, int, int, str]:
     base = factor.base if factor.is_Pow else factor
     if base.is_Symbol:
         kind = 0 if base.name in _INDEX_ORDER else 4 if base.name == "beta" else 3
         return kind, 0, 0, base.name
-    if base.is_Add and len(base.args) < 4 and all(part.is_Atom or part.is_Mul for part in base.args):
+    if (
+        base.is_Add
+        and len(base.args) < 4
+        and all(part.is_Atom or part.is_Mul for part in base.args)
+    ):
         names = sorted(symbol.name for symbol in base.free_symbols)
         offset = base.as_coeff_Add()[0]
         if set(names) <= set(_INDEX_ORDER) and not base.has(sympy.harmonic):
             return 1, len(base.args), int(2 * abs(offset)) + int(offset.p > 0), "".join(names)
     if base.is_Add and base.free_symbols - set(map(sympy.Symbol, _INDEX_ORDER)):
         return 5, len(base.args), 0, ""
-    return 6 if isinstance(base, sympy.Sum | sympy.Product) else 2, int(base.has(sympy.harmonic)), len(base.args), ""
+    return (
+        6 if isinstance(base, sympy.Sum | sympy.Product) else 2,
+        int(base.has(sympy.harmonic)),
+        len(base.args),
+        "",
+    )
 
 
 def ordered_terms(total: sympy.Expr) -> list[sympy.Expr]:
@@ -133,24 +164,30 @@ def ordered_terms(total: sympy.Expr) -> list[sympy.Expr]:
 
 
 def _is_negative(term: sympy.Expr) -> bool:
-    return sum(factor.is_Rational and factor.p < 0 for factor in _flat(term)) % 2 == 1
+    return sum(factor.is_Rational and factor.p < 0 for factor in flat_factors(term)) % 2 == 1
 
 
 def _term_rank(term: sympy.Expr) -> tuple[object, ...]:
     powers: dict[str, int] = {}
     growth, harmonics = [], []
-    for factor in _flat(term):
+    for factor in flat_factors(term):
         base, exponent = factor.args if factor.is_Pow else (factor, sympy.S.One)
         if base.is_Symbol and exponent.is_Integer:
             powers[base.name] = exponent.p
         elif isinstance(base, sympy.exp):
             growth.append(base.exp.as_coeff_Mul()[0])
         elif base.is_Add:
-            harmonics += [str(part) for part in base.args if part.has(sympy.harmonic) and len(base.args) == 2 and part.count_ops() < 6]
+            harmonics += [
+                str(part)
+                for part in base.args
+                if part.has(sympy.harmonic) and len(base.args) == 2 and part.count_ops() < 6
+            ]
         elif isinstance(base, sympy.harmonic):
             harmonics.append(str(base))
     order = powers.pop("beta", 0)
-    parameters = sorted((name, -power) for name, power in powers.items() if name not in _INDEX_ORDER)
+    parameters = sorted(
+        (name, -power) for name, power in powers.items() if name not in _INDEX_ORDER
+    )
     indices = [-powers.get(name, 0) for name in _INDEX_ORDER]
     return (
         order,

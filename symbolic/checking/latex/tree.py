@@ -6,7 +6,8 @@ Nodes compare by identity, so that a value can be remembered for each at no cost
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from functools import cached_property
 
 from flint import fmpq
 
@@ -17,21 +18,23 @@ HARMONIC = "H"
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    def children(self) -> Iterator[Node]:
-        pending = [getattr(self, field.name) for field in reversed(fields(self))]
+    @cached_property
+    def children(self) -> list[Node]:
+        found, pending = [], list(reversed(vars(self).values()))
         while pending:
             part = pending.pop()
             if isinstance(part, Node):
-                yield part
+                found.append(part)
             elif type(part) is tuple:
                 pending += reversed(part)
+        return found
 
     def walk(self) -> Iterator[Node]:
         pending = [self]
         while pending:
             node = pending.pop()
             yield node
-            pending += reversed(list(node.children()))
+            pending += reversed(node.children)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +63,8 @@ class Quantity(Node):
 
     name: str
     indices: tuple[Node, ...]
+    moment: int = 1
+    variance: bool = False
 
 
 @dataclass(frozen=True, eq=False)

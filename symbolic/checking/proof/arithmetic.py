@@ -41,7 +41,9 @@ class Arithmetic:
                 bits = max(weight.height_bits() for weight in part.num.coeffs())
             else:
                 bits = part.num.leading_coefficient().height_bits()
-            limits.at_most(bits, limits.FORMULA_BITS, "the size of a number in the formula, in bits")
+            limits.at_most(
+                bits, limits.FORMULA_BITS, "the size of a number in the formula, in bits"
+            )
         return product
 
     def divide(self, a: Any, b: Any) -> Any:
@@ -66,7 +68,11 @@ class Arithmetic:
     def _whole_power(self, base: Any, exponent: int) -> Any:
         one = self.ring.number(fmpq(1))
         if exponent <= 1:
-            return (one, base)[exponent] if exponent >= 0 else self.divide(one, self._whole_power(base, -exponent))
+            return (
+                (one, base)[exponent]
+                if exponent >= 0
+                else self.divide(one, self._whole_power(base, -exponent))
+            )
         half = self._whole_power(base, exponent // 2)
         return self.multiply([half, half, base] if exponent % 2 else [half, half])
 

@@ -6,8 +6,9 @@ then gives one linear equation for each. The solution counts only if it makes th
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import sympy
 from flint import fmpq
@@ -15,12 +16,19 @@ from flint import fmpq
 from symbolic.algebra.field import Field
 from symbolic.algebra.fraction import Frac, collect, generators
 from symbolic.algebra.layout import Layout
+from symbolic.base import limits
 from symbolic.base.errors import InputError
 from symbolic.checking.latex import tree
 from symbolic.checking.latex.cleaning import RELATIONS
-from symbolic.checking.latex.notation import Definition, Notation, Pattern, pattern_of
-from symbolic.checking.latex.reader import Reader
-from symbolic.checking.latex.splitting import Formula, split
+from symbolic.checking.latex.notation import (
+    INDEX_LETTERS,
+    Definition,
+    Notation,
+    Pattern,
+    pattern_of,
+)
+from symbolic.checking.latex.reader import Reader, signs_resolved
+from symbolic.checking.latex.splitting import OPENING, Formula, split
 from symbolic.checking.latex.tokens import Unreadable
 from symbolic.checking.latex.translation import from_sympy
 from symbolic.checking.proof.equations import decide, on_cases
@@ -32,6 +40,8 @@ from symbolic.checking.proof.problem import Problem, Setting
 from symbolic.checking.proof.sources import Route
 from symbolic.checking.proof.usage import canonical
 
+_TABULATED = 5
+
 
 @dataclass(frozen=True, eq=False)
 class Helper:
@@ -41,9 +51,11 @@ class Helper:
     pattern: Pattern
 
     @staticmethod
-    def of(formula: Formula) -> Helper | None:
+    def of(formula: Formula, index_letters: Collection[str] = INDEX_LETTERS) -> Helper | None:
         parts, relations = split(formula.tokens, RELATIONS)
-        pattern = pattern_of(parts[0]) if relations and relations[0].text == "=" else None
+        pattern = (
+            pattern_of(parts[0], index_letters) if relations and relations[0].text == "=" else None
+        )
         return Helper(formula, pattern) if pattern else None
 
     def definition(self, notation: Notation) -> Definition:
@@ -54,7 +66,17 @@ class Helper:
         return Definition(Reader(notation).expression(parts[1], relations[0]), self.pattern.slots)
 
     def standing_for(self, body: tree.Node, notation: Notation) -> Definition:
-        return Definition(body, tuple(canonical(notation, s) for s in self.pattern.slots), True, follows=True)
+        return Definition(
+            body, tuple(canonical(notation, s) for s in self.pattern.slots), True, follows=True
+        )
+
+    def placeholder(self, value: tree.Node, notation: Notation) -> Definition:
+        """A stand-in that depends on the same states as the printed helper."""
+        letters = sorted(
+            {canonical(notation, token.text) for token in self.formula.tokens} & {"i", "j"}
+        )
+        nothing = tree.Multiply((tree.Number(fmpq(0)), *map(tree.Symbol, letters)))
+        return self.standing_for(tree.Add(((1, value), (1, nothing))), notation)
 
 
 @dataclass(frozen=True)
@@ -67,55 +89,116 @@ class Solution:
 
     def examine(self, helper: Helper, notation: Notation) -> Finding:
         """The printed helper against what it must be."""
-        aliases = {k: d for k, d in self.host.context.notation.definitions.items() if k not in notation.definitions}
+        aliases = {
+            k: d
+            for k, d in self.host.context.notation.definitions.items()
+            if k not in notation.definitions
+        }
         meant = notation.defining({**aliases, helper.pattern.key: self.definition(helper)})
         setting = replace(self.host.setting, notation=meant, host=self.host)
         finding = Examination(helper.formula, setting, Reading()).finding
-        return replace(finding, _display=replace(finding._display, derived=self.targets[helper]))
+        points = tuple(takewhile(lambda point: point["N"] <= _TABULATED, self.host.points()))
+        left = tree.Symbol(helper.pattern.key, tuple(map(tree.Symbol, helper.pattern.slots)))
+        display = replace(finding._display, left=left, points=points)
+        return replace(finding, derived=self.targets[helper], _display=display)
 
 
-def solve(host: Formula, setting: Setting, reading: Reading, helpers: list[Helper]) -> Solution | None:
+def solve(
+    host: Formula, setting: Setting, reading: Reading, helpers: list[Helper]
+) -> Solution | None:
     """Solve the host formula for these helpers."""
     notation = setting.notation
     names = {helper: f"(unknown {k})" for k, helper in enumerate(helpers)}
-    placeholders = {h.pattern.key: h.standing_for(_placeholder(h, name, notation), notation) for h, name in names.items()}
+    placeholders = {
+        h.pattern.key: h.placeholder(tree.Symbol(name), notation) for h, name in names.items()
+    }
     try:
-        examination = Examination(host, replace(setting, notation=notation.defining(placeholders)), reading)
+        examination = Examination(
+            host, replace(setting, notation=notation.defining(placeholders)), reading
+        )
         problem = Problem(examination.links(host.tokens), examination.setting, list(names.values()))
         if problem.links[0].relation != "==":
             return None
 
-        def job(field: Field, evaluators: Callable[[int | None], Evaluator]) -> dict[Helper, sympy.Expr]:
-            gaps = [left - right for link in problem.links for left, right in sides(evaluators, link)]
+        def job(
+            field: Field, evaluators: Callable[[int | None], Evaluator]
+        ) -> dict[Helper, sympy.Expr]:
+            gaps = [
+                left - right for link in problem.links for left, right in sides(evaluators, link)
+            ]
             unknowns = {field.index(name) for name in names.values()}
-            found = {h: _isolate(field, gaps, field.index(name), unknowns) for h, name in names.items()}
-            return {h: Layout(field).collected(value) for h, value in found.items() if value is not None}
+            found = {
+                h: _isolate(field, gaps, field.index(name), unknowns) for h, name in names.items()
+            }
+            return {
+                h: Layout(field).collected(value) for h, value in found.items() if value is not None
+            }
 
         _, targets = min(on_cases(problem, Route.MODEL, job), key=lambda case: len(case[0].solved))
         if len(targets) < len(helpers):
             return None
         filled = {h.pattern.key: h.standing_for(from_sympy(targets[h]), notation) for h in helpers}
-        solved = Problem(problem.links, replace(problem.setting, notation=notation.defining(filled), host=problem))
+        solved = Problem(
+            problem.links,
+            replace(problem.setting, notation=notation.defining(filled), host=problem),
+        )
     except (Unreadable, InputError, ZeroDivisionError, NoCase):
         return None
     return Solution(targets, solved) if decide(solved).verdict is Verdict.PROVED else None
 
 
-def _placeholder(helper: Helper, name: str, notation: Notation) -> tree.Node:
-    """An unknown that depends on the same indices as the printed helper."""
-    letters = sorted({canonical(notation, token.text) for token in helper.formula.tokens} & {"i", "j"})
-    nothing = tree.Multiply((tree.Number(fmpq(0)), *map(tree.Symbol, letters)))
-    return tree.Add(((1, tree.Symbol(name)), (1, nothing)))
+def helpers_in(
+    formula: Formula, notation: Notation, helpers: Mapping[str, Helper], direct: bool = False
+) -> list[Helper]:
+    """The helpers that a formula uses, and unless `direct` those that they use in turn."""
+    found: dict[Helper, None] = {}
+    pending = [formula]
+    while pending and len(found) < limits.FORMULA_TOKENS:
+        for key in _keys(pending.pop(0), notation):
+            if (helper := helpers.get(key)) is not None and helper not in found:
+                found[helper] = None
+                pending += [] if direct else [helper.formula]
+    return list(found)
+
+
+def _keys(formula: Formula, notation: Notation) -> list[str]:
+    """The names in a formula. If its brackets do not match, it is read without them."""
+    keys: list[str] = []
+    for row in signs_resolved(formula.tokens):
+        for tokens in (
+            row,
+            tuple(token for token in row if token.text not in (*OPENING, *OPENING.values())),
+        ):
+            try:
+                members = Reader(notation).statement(tokens).members if tokens else ()
+            except Unreadable:
+                continue
+            keys += [
+                node.key
+                for member in members
+                for node in member.walk()
+                if isinstance(node, tree.Symbol)
+            ]
+            break
+    return keys
 
 
 def _isolate(field: Field, gaps: list[Frac], unknown: int, unknowns: set[int]) -> Frac | None:
-    parameters = [k for k, a in enumerate(field.atoms) if isinstance(a, str) and a not in INTEGERS and k not in unknowns]
+    parameters = [
+        k
+        for k, a in enumerate(field.atoms)
+        if isinstance(a, str) and a not in INTEGERS and k not in unknowns
+    ]
     for gap in gaps:
         if unknown not in generators(gap.num):
             continue
         # A helper that is alone at its order takes all of it, parameters included.
         alone = generators(gap.num) & unknowns == {unknown}
-        for part in [gap.num] if alone and not _scales_parameter(gap, unknown, parameters) else collect(gap.num, parameters).values():
+        for part in (
+            [gap.num]
+            if alone and not _scales_parameter(gap, unknown, parameters)
+            else collect(gap.num, parameters).values()
+        ):
             powers = collect(part, [unknown])
             if generators(part) & unknowns == {unknown} and max(powers) == (1,):
                 return -Frac(powers.get((0,), part * 0)) / Frac(powers[(1,)])
@@ -127,10 +210,12 @@ def _scales_parameter(gap: Frac, unknown: int, parameters: list[int]) -> bool:
     return bool(generators(gap.num.derivative(unknown)) & set(parameters))
 
 
-def dependent(finding: Finding, wrong: Mapping[str, str]) -> Finding:
-    """Mark a finding that was reached with corrected helpers; `wrong` has their ids by key."""
-    ids = tuple(wrong.values())
+def dependent(finding: Finding, wrong: Sequence[str]) -> Finding:
+    """Mark a finding that was reached with corrected helpers; `wrong` has their ids."""
+    ids = tuple(wrong)
     if not finding.verdict.holds:
-        return replace(finding, depends_on=ids, notes=(*finding.notes, f"with {' and '.join(ids)} corrected"))
+        return replace(
+            finding, depends_on=ids, notes=(*finding.notes, f"with {' and '.join(ids)} corrected")
+        )
     reason = f"depends on {' and '.join(ids)}; with {'that' if len(ids) == 1 else 'those'} corrected it is {finding.verdict}"
     return replace(finding, verdict=Verdict.UNDECIDED, reason=reason, depends_on=ids)

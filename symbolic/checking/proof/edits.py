@@ -42,11 +42,16 @@ class Editor:
         if len(texts) > 1 and stop > start and self._is_argument(start):
             texts = ("{", *texts, "}")
         model = tokens[min(start, len(tokens) - 1)]
-        new = [model._replace(text=text, spaced=model.spaced and k == 0 and stop > start) for k, text in enumerate(texts)]
+        new = [
+            model._replace(text=text, spaced=model.spaced and k == 0 and stop > start)
+            for k, text in enumerate(texts)
+        ]
         return (*tokens[:start], *new, *tokens[stop:])
 
     def _is_argument(self, index: int) -> bool:
-        return self.texts[index - 1] in _TAKES_ARGUMENT or (index > 1 and self.texts[index - 2] == r"\frac")
+        return self.texts[index - 1] in _TAKES_ARGUMENT or (
+            index > 1 and self.texts[index - 2] == r"\frac"
+        )
 
     def _near(self, index: int) -> str:
         if index >= len(self.tokens):
@@ -63,7 +68,10 @@ class Editor:
             if text == "-" and leads and self.texts[k + 1] != "}":
                 yield Edit(self._put(k, k + 1), f"drop the - {self._near(k + 1)}")
             elif text in _OPPOSITE:
-                yield Edit(self._put(k, k + 1, _OPPOSITE[text]), f"{text} → {_OPPOSITE[text]} {self._near(k + 1)}")
+                yield Edit(
+                    self._put(k, k + 1, _OPPOSITE[text]),
+                    f"{text} → {_OPPOSITE[text]} {self._near(k + 1)}",
+                )
             elif leads and self._starts(k):
                 yield Edit(self._put(k, k, "-"), f"add a - {self._near(k)}")
 
@@ -72,7 +80,11 @@ class Editor:
         while k < len(self.tokens):
             stop = k + 1
             if self.texts[k] in DIGITS:
-                while not self._is_argument(k) and self.texts[stop] in (*DIGITS, ".") and not self.tokens[stop].spaced:
+                while (
+                    not self._is_argument(k)
+                    and self.texts[stop] in (*DIGITS, ".")
+                    and not self.tokens[stop].spaced
+                ):
                     stop += 1
                 yield from self._number(k, stop, gap)
             k = stop
@@ -86,7 +98,12 @@ class Editor:
             return str(value) if value.denominator == 1 else f"{float(value):.12g}"
 
         def put(value: Fraction) -> Tokens:
-            alone = self.texts[start - 1] in _SIGNS and self.texts[stop] in {*_SIGNS, *_CLOSES, *_WALLS, ""}
+            alone = self.texts[start - 1] in _SIGNS and self.texts[stop] in {
+                *_SIGNS,
+                *_CLOSES,
+                *_WALLS,
+                "",
+            }
             if value == 0 and alone and start - 1 > self.start and self._ends(start - 2):
                 return self._put(start - 1, stop)
             return self._put(start, stop, *written(value))
@@ -108,7 +125,28 @@ class Editor:
             if leads and self._starts(k) and self.texts[k] not in DIGITS and not self._in_script(k):
                 solved = _root(lambda x, k=k: gap(self._put(k, k, *str(x))), Fraction(1))  # type: ignore[misc]
                 if solved is not None and solved > 1 and solved.denominator == 1:
-                    yield Edit(self._put(k, k, *str(solved)), f"add the factor {solved} {self._near(k)}")
+                    yield Edit(
+                        self._put(k, k, *str(solved)), f"add the factor {solved} {self._near(k)}"
+                    )
+
+    def scalings(self) -> Iterator[Edit]:
+        """A factor N or N − 1 too few or too many, as between steps and generations."""
+        head, side = self.tokens[: self.start], self.tokens[self.start :]
+        if not side or any(token.text in _WALLS for token in side):
+            return
+
+        def new(*texts: str) -> Tokens:
+            return tuple(side[0]._replace(text=text, spaced=False) for text in texts)
+
+        is_sum = any(self.texts[k] in _SIGNS for k in self._gaps(self.start))
+        for factor in ("N", "N-1"):
+            front = new(*(factor if factor == "N" else f"({factor})"))
+            bracketed = (*new("("), *side, *new(")")) if is_sum else side
+            yield Edit((*head, *front, *bracketed), f"multiply by {factor}")
+            yield Edit(
+                (*head, *new(r"\frac", "{"), *side, *new("}", "{", *factor, "}")),
+                f"divide by {factor}",
+            )
 
     def indices(self) -> Iterator[Edit]:
         for k in self._indices():
@@ -119,11 +157,16 @@ class Editor:
                 bare = whole or (leads and after in {*_SIGNS, *_CLOSES, *_WALLS, ""})
                 for sign in _SIGNS:
                     new = (text, sign, "1") if bare else ("(", text, sign, "1", ")")
-                    yield Edit(self._put(k, k + 1, *new), f"{text} → {text}{sign}1 {self._near(k + 1)}")
+                    yield Edit(
+                        self._put(k, k + 1, *new), f"{text} → {text}{sign}1 {self._near(k + 1)}"
+                    )
                 for other in sorted(({"i", "j"} & set(self.texts) | {"N"}) - {text}):
                     yield Edit(self._put(k, k + 1, other), f"{text} → {other} {self._near(k + 1)}")
             if whole and self._in_script(k) and (text in self.index_letters or text in DIGITS):
-                yield Edit(self._put(k, k + 1, "N", "-", text), f"index {text} → N-{text} {self._near(k + 1)}")
+                yield Edit(
+                    self._put(k, k + 1, "N", "-", text),
+                    f"index {text} → N-{text} {self._near(k + 1)}",
+                )
 
     def brackets(self) -> Iterator[Edit]:
         pairs = self._pairs()
@@ -132,10 +175,15 @@ class Editor:
             inner = self._gaps(left + 1)
             for k in (*self._gaps(right + 1)[:0:-1], *inner[1:-1]):
                 if self._ends(k - 1):
-                    yield Edit(_moved(self.tokens, right, k), f"move the {closing} to stand {self._near(k)}")
+                    yield Edit(
+                        _moved(self.tokens, right, k),
+                        f"move the {closing} to stand {self._near(k)}",
+                    )
             for k in (*self._gaps(self._level_start(left)), *inner[1:-1]):
                 if k < right and k != left and self._starts(k):
-                    yield Edit(_moved(self.tokens, left, k), f"move the {opening} to stand {self._near(k)}")
+                    yield Edit(
+                        _moved(self.tokens, left, k), f"move the {opening} to stand {self._near(k)}"
+                    )
         for left, right in pairs:
             bare = (*self.tokens[:left], *self.tokens[left + 1 : right], *self.tokens[right + 1 :])
             yield Edit(bare, f"drop the brackets {self._near(left + 1)}")
@@ -146,14 +194,21 @@ class Editor:
     def _enclosures(self, gaps: list[int]) -> Iterator[Edit]:
         for start, stop in combinations(gaps, 2):
             holds_sum = any(self.texts[k] in _SIGNS for k in gaps if start < k < stop)
-            if (holds_sum or self.texts[start - 1] == "/") and self._starts(start) and self._ends(stop - 1):
+            if (
+                (holds_sum or self.texts[start - 1] == "/")
+                and self._starts(start)
+                and self._ends(stop - 1)
+            ):
                 inside = spell(self.tokens[start:stop])
                 mark = self.tokens[start]
                 tokens = (
                     *self.tokens[:start], mark._replace(text="("), mark._replace(spaced=False),
                     *self.tokens[start + 1 : stop], mark._replace(text=")", spaced=False), *self.tokens[stop:],
                 )  # fmt: skip
-                yield Edit(tokens, f"add brackets around '{inside if len(inside) < 30 else inside[:27] + '...'}'")
+                yield Edit(
+                    tokens,
+                    f"add brackets around '{inside if len(inside) < 30 else inside[:27] + '...'}'",
+                )
 
     def balance(self) -> Iterator[Edit]:
         """Ways to give a lone bracket its partner, the likeliest first, or to drop it."""
@@ -163,10 +218,14 @@ class Editor:
             if excess > 0:
                 for k in range(len(self.tokens), self.start, -1):
                     if self._ends(k - 1) and self._is_gap(k):
-                        yield Edit(self._put(k, k, closing), f"add the missing {closing} {self._near(k)}")
+                        yield Edit(
+                            self._put(k, k, closing), f"add the missing {closing} {self._near(k)}"
+                        )
             elif excess < 0:
                 for k in filter(self._is_gap, filter(self._starts, self._indices())):
-                    yield Edit(self._put(k, k, opening), f"add the missing {opening} {self._near(k)}")
+                    yield Edit(
+                        self._put(k, k, opening), f"add the missing {opening} {self._near(k)}"
+                    )
         for k in brackets:
             text = self.texts[k]
             yield Edit(self._put(k, k + 1), f"drop the {text} {self._near(k + 1)}")
@@ -205,16 +264,26 @@ class Editor:
 
     def _in_script(self, index: int) -> bool:
         start = self._level_start(index)
-        return self.texts[index - 1] in ("_", "^") or (start > 1 and self.texts[start - 2] in ("_", "^") and self.texts[start - 1] == "{")
+        return self.texts[index - 1] in ("_", "^") or (
+            start > 1 and self.texts[start - 2] in ("_", "^") and self.texts[start - 1] == "{"
+        )
 
     def _is_gap(self, k: int) -> bool:
         before, after = self.texts[k - 1], self.texts[k]
         in_number = before in DIGITS and after in DIGITS
-        return not (before in _TAKES_ARGUMENT or after in ("_", "^") or in_number or (before, after) == ("}", "{"))
+        return not (
+            before in _TAKES_ARGUMENT
+            or after in ("_", "^")
+            or in_number
+            or (before, after) == ("}", "{")
+        )
 
     def _starts(self, k: int) -> bool:
         text = self.texts[k]
-        return bool(text) and (is_letter(text) or text in {*DIGITS, *OPENING, *ACCENTS, r"\frac", r"\sum", r"\prod", r"\exp"})
+        return bool(text) and (
+            is_letter(text)
+            or text in {*DIGITS, *OPENING, *ACCENTS, r"\frac", r"\sum", r"\prod", r"\exp"}
+        )
 
     def _ends(self, k: int) -> bool:
         return is_letter(self.texts[k]) or self.texts[k] in {*DIGITS, *_CLOSES}

@@ -7,7 +7,7 @@ its points. `refuted` always rests on one point, solved state by state.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import TypeVar
@@ -19,7 +19,6 @@ from symbolic.algebra.field import Field, in_field
 from symbolic.algebra.fraction import Frac
 from symbolic.algebra.layout import Layout
 from symbolic.algebra.region import Region, by_cases
-from symbolic.algebra.symbols import beta
 from symbolic.base.errors import InputError, LimitError, NoClosedForm, Undefined
 from symbolic.checking.latex import tree
 from symbolic.checking.proof.evaluator import Evaluator, NoCase
@@ -27,13 +26,13 @@ from symbolic.checking.proof.finding import Counterexample, Finding, Verdict
 from symbolic.checking.proof.probe import Failure, Probe, sides
 from symbolic.checking.proof.problem import Link, Problem
 from symbolic.checking.proof.sources import Route
-from symbolic.solvers.expansion import join
+from symbolic.solvers.expansion import join, series
 
 T = TypeVar("T")
 Point = Mapping[str, int]
 # How far to look point by point: (points, values of N). The N that is reached is finished.
 _GLANCE = (5, 3)
-_SEARCH = (40, 9)
+_SEARCH = (14, 7)
 _MOST_POINTS = 3000
 _FURTHEST_SUSPECT = 2000
 
@@ -59,7 +58,9 @@ class Scan:
     def advance(self, points: int, sizes: int) -> None:
         while self._next is not None and not (self.failure or self.obstacle):
             new_size = self._next["N"] not in self._sizes
-            if (new_size and (self._count >= points or len(self._sizes) >= sizes)) or self._count >= 4 * points:
+            if (
+                new_size and (self._count >= points or len(self._sizes) >= sizes)
+            ) or self._count >= 4 * points:
                 return
             self._sizes.add(self._next["N"])
             self._count += 1
@@ -79,7 +80,11 @@ class Scan:
             except NoCase:
                 continue
             except (Undefined, ZeroDivisionError) as error:
-                self.undefined = self.undefined or (point, link, str(error).rstrip(".") or "it divides by zero")
+                self.undefined = self.undefined or (
+                    point,
+                    link,
+                    str(error).rstrip(".") or "it divides by zero",
+                )
                 return
             except InputError as error:
                 self.obstacle = str(error).rstrip(".")
@@ -88,13 +93,21 @@ class Scan:
 
 
 def on_cases(
-    problem: Problem, route: Route, job: Callable[[Field, Callable[[int | None], Evaluator]], T], choice: int = 0
+    problem: Problem,
+    route: Route,
+    job: Callable[[Field, Callable[[int | None], Evaluator]], T],
+    choice: int = 0,
 ) -> Iterator[tuple[Region, T]]:
     """Run a job on every part of the domain, with evaluators for general N."""
     context = replace(problem.context, choice=choice)
 
+    size = (
+        24 if problem.usage.quantities and any(link.order is None for link in problem.links) else 12
+    )
+
     def on_part(part: Region) -> T:
         def run(field: Field) -> T:
+            nonlocal size
             calculus, made = Calculus(field, part), {}
 
             def evaluator_for(end: int | None) -> Evaluator:
@@ -102,10 +115,10 @@ def on_cases(
                     made[end] = Evaluator(context, calculus, end, route)
                 return made[end]
 
-            return job(field, evaluator_for)
+            result, size = job(field, evaluator_for), field.size
+            return result
 
-        exact = any(link.order is None for link in problem.links)
-        return in_field(run, size=64 if exact else 16)
+        return in_field(run, size)
 
     for region in problem.regions:
         yield from by_cases(region, on_part)
@@ -124,7 +137,9 @@ class Attempt:
 def _attempt(problem: Problem, link: Link, route: Route) -> Attempt:
     attempt = Attempt(any_rates=route is Route.ANY_RATES)
 
-    def difference(field: Field, evaluator_for: Callable[[int | None], Evaluator]) -> tuple[Field, list[Frac]]:
+    def difference(
+        field: Field, evaluator_for: Callable[[int | None], Evaluator]
+    ) -> tuple[Field, list[Frac]]:
         try:
             gaps = [left - right for left, right in sides(evaluator_for, link) if left != right]
         except NoCase:
@@ -148,7 +163,9 @@ def _attempt(problem: Problem, link: Link, route: Route) -> Attempt:
     return attempt
 
 
-def _suspects(field: Field, gaps: list[Frac], part: Region, names: list[str], point: Point) -> Iterator[Point]:
+def _suspects(
+    field: Field, gaps: list[Frac], part: Region, names: list[str], point: Point
+) -> Iterator[Point]:
     """The points where a difference does not vanish outright, however far out they lie."""
     if len(point) == len(names):
         yield point
@@ -171,7 +188,11 @@ def decide(problem: Problem, scan: Scan | None = None) -> Finding:
         for link in problem.links:
             exact = link.order is None and problem.usage.quantities
             attempt = _attempt(problem, link, Route.ANY_RATES) if exact else None
-            attempts.append(attempt if attempt and not attempt.obstacle else _attempt(problem, link, Route.MODEL))
+            attempts.append(
+                attempt
+                if attempt and not attempt.obstacle
+                else _attempt(problem, link, Route.MODEL)
+            )
         if not any(attempt.obstacle for attempt in attempts) and _has_points(scan):
             anywhere = all(attempt.any_rates for attempt in attempts)
             return Finding(Verdict.PROVED, scope(problem, anywhere))
@@ -183,33 +204,52 @@ def decide(problem: Problem, scan: Scan | None = None) -> Finding:
     obstacle = scan.obstacle or next((a.obstacle for a in attempts if a.obstacle), "")
     if scan.failure:
         example, term, _ = scan.failure
-        return Finding(Verdict.REFUTED, scope(problem), counterexample=example, order=example.order, term=term)
+        return Finding(
+            Verdict.REFUTED, scope(problem), counterexample=example, order=example.order, term=term
+        )
     if scan.undefined:
         return _undefined(problem, scan, *scan.undefined)
     if scan.complete and problem.finite and searched:
         return Finding(Verdict.PROVED, scope(problem))
     if any(attempt.undefined for attempt in attempts):
-        return Finding(Verdict.UNDECIDED, scope(problem), "the formula may have no value somewhere in the domain")
+        return Finding(
+            Verdict.UNDECIDED,
+            scope(problem),
+            "the formula may have no value somewhere in the domain",
+        )
     if scan.obstacle or not searched:
-        return Finding(Verdict.UNDECIDED, scope(problem), obstacle or "the formula applies nowhere in the domain")
+        return Finding(
+            Verdict.UNDECIDED,
+            scope(problem),
+            obstacle or "the formula applies nowhere in the domain",
+        )
     reach = ", ".join(
-        f"{name} = {min(p[name] for p in searched)}…{max(p[name] for p in searched)}" for name in problem.names
+        f"{name} = {min(p[name] for p in searched)}…{max(p[name] for p in searched)}"
+        for name in problem.names
     )
-    return Finding(Verdict.CHECKED, scope(problem), f"exact at {len(searched)} points ({reach}); no proof: {obstacle}")
+    return Finding(
+        Verdict.CHECKED,
+        scope(problem),
+        f"exact at {len(searched)} points ({reach}); no proof: {obstacle}",
+    )
 
 
 def _has_points(scan: Scan) -> bool:
     """A claim about no point at all is not proved."""
     if not scan.agreed and not scan.obstacle:
         scan.advance(*_SEARCH)
-    return not (scan.failure or scan.undefined) and bool(scan.agreed or (scan.obstacle and not scan.problem.usage.cases))
+    return not (scan.failure or scan.undefined) and bool(
+        scan.agreed or (scan.obstacle and not scan.problem.usage.cases)
+    )
 
 
 def _undefined(problem: Problem, scan: Scan, point: Point, link: Link, cause: str) -> Finding:
     place = ", ".join(f"{name} = {value}" for name, value in point.items())
     reason = f"the formula has no value at {place}: {cause}"
     if scan.agreed:
-        return Finding(Verdict.UNDECIDED, scope(problem), f"{reason}; it holds at the other points tried")
+        return Finding(
+            Verdict.UNDECIDED, scope(problem), f"{reason}; it holds at the other points tried"
+        )
     try:
         ((value, _), *_) = scan.probe.sides(replace(link, right=link.left), point)
     except (InputError, ZeroDivisionError, NoCase):
@@ -238,22 +278,20 @@ def left_side(problem: Problem, link: Link) -> sympy.Expr | None:
 
     def written(field: Field, evaluator_for: Callable[[int | None], Evaluator]) -> list[sympy.Expr]:
         layout = Layout(field)
-        return [layout.collected(left) for left, _ in sides(evaluator_for, replace(link, right=link.left))]
+        return [
+            layout.collected(left)
+            for left, _ in sides(evaluator_for, replace(link, right=link.left))
+        ]
 
     try:
         cases = list(on_cases(problem, Route.MODEL, written))
     except (NoClosedForm, Undefined, LimitError, ZeroDivisionError, NoCase):
         return None
     whole = problem.regions[0] if len(problem.regions) == 1 else Region()
-    return power_series(join(whole, cases))
+    return series(join(whole, cases))
 
 
 def left_at(problem: Problem, link: Link, point: Point) -> sympy.Expr:
     probe = Probe(problem.context)
     pairs = probe.sides(replace(link, right=link.left), point)
-    return power_series(Layout(probe.field).collected(left) for left, _ in pairs)
-
-
-def power_series(coefficients: Iterable[sympy.Expr]) -> sympy.Expr:
-    terms = [c * beta**power if power else c for power, c in enumerate(coefficients)]
-    return sympy.Add(*terms)
+    return series([Layout(probe.field).collected(left) for left, _ in pairs])

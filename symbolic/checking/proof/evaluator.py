@@ -97,7 +97,9 @@ class Evaluator:
 
     def _value(self, node: Node, scope: Scope) -> Any:
         self._steps += 1
-        limits.at_most(self._steps, limits.FORMULA_STEPS, "the number of steps to evaluate the formula")
+        limits.at_most(
+            self._steps, limits.FORMULA_STEPS, "the number of steps to evaluate the formula"
+        )
         arithmetic = self.arithmetic
         match node:
             case tree.Symbol():
@@ -114,15 +116,19 @@ class Evaluator:
                 return arithmetic.divide(self.value(top, scope), self.value(bottom, scope))
             case tree.Raise(base, exponent):
                 form = self._linear(exponent, scope)
-                return arithmetic.power(self.value(base, scope), form or self.value(exponent, scope))
+                return arithmetic.power(
+                    self.value(base, scope), form or self.value(exponent, scope)
+                )
             case tree.Call(function, arguments):
                 return arithmetic.call(function, [self.value(a, scope) for a in arguments])
             case tree.Quantity():
-                return self._quantity(node, scope)
+                return self._quantity(node, Scope({}, True) if scope is TOP else scope)
             case tree.Repeat():
                 return self._repeat(node, scope)
             case tree.Cases(rows):
-                applying = [row for row, when in rows if when and all(self.holds(c, scope) for c in when)]
+                applying = [
+                    row for row, when in rows if when and all(self.holds(c, scope) for c in when)
+                ]
                 applying = applying or [row for row, when in rows if not when]
                 if not applying:
                     raise NoCase
@@ -143,12 +149,17 @@ class Evaluator:
                 raise NoClosedForm("a quantity at another value of β is not supported")
         raise NoClosedForm("an infinite value or a remainder cannot be compared exactly")
 
-    def _bind(self, inner: Scope, outer: Scope, values: Mapping[str, Linear | tuple[Node, Scope]]) -> Scope:
+    def _bind(
+        self, inner: Scope, outer: Scope, values: Mapping[str, Linear | tuple[Node, Scope]]
+    ) -> Scope:
         names = {**inner.names, **values}
         for name, value in values.items():
             letter = name if outer.standard else canonical(self.context.notation, name)
             names["@" + letter] = value
-            itself = isinstance(value, tuple) and getattr(value[0], "key", "") == name not in value[1].names
+            itself = (
+                not isinstance(value, Linear)
+                and getattr(value[0], "key", "") == name not in value[1].names
+            )
             if (letter == "N" or letter in self.context.parameters) and not itself:
                 names[_REBOUND] = Linear()
         return Scope(names, inner.standard)
@@ -163,10 +174,18 @@ class Evaluator:
             return self._variable(node.key, scope)
         inner = scope
         if definition.standard:
-            kept = {name[1:]: v for name, v in scope.names.items() if name[0] == "@" and definition.follows}
+            kept = {
+                name[1:]: v
+                for name, v in scope.names.items()
+                if name[0] == "@" and definition.follows
+            }
             inner = Scope(kept | ({_REBOUND: Linear()} if _REBOUND in scope.names else {}), True)
-        arguments = {name: (a, scope) for name, a in zip(definition.parameters, node.arguments, strict=True)}
-        return self.value(definition.body, self._bind(inner, inner, arguments) if arguments else inner)
+        arguments = {
+            name: (a, scope) for name, a in zip(definition.parameters, node.arguments, strict=True)
+        }
+        return self.value(
+            definition.body, self._bind(inner, inner, arguments) if arguments else inner
+        )
 
     def _variable(self, key: str, scope: Scope) -> Any:
         if key in INTEGERS:
@@ -190,7 +209,9 @@ class Evaluator:
         """For indices and exponents, which must be known to all orders."""
         if isinstance(self.ring, Fractions):
             return self
-        return self._limits.setdefault((False, None), Evaluator(self.context, self.calculus, None, self.source.route))
+        return self._limits.setdefault(
+            (False, None), Evaluator(self.context, self.calculus, None, self.source.route)
+        )
 
     def _linear(self, node: Node, scope: Scope) -> Linear | None:
         form = self.field.as_linear(self._exact.value(node, scope))
@@ -221,7 +242,7 @@ class Evaluator:
         if node.name in ("up", "down") and self._linear(node.indices[0], scope) is None:
             self.used_model = True
             return self.source.rate_between_states(node.name, self.value(node.indices[0], scope))
-        return self.source.quantity(node.name, [self._index(index, scope) for index in node.indices])
+        return self.source.quantity(node, [self._index(index, scope) for index in node.indices])
 
     def _repeat(self, node: tree.Repeat, scope: Scope) -> Any:
         def term(k: Linear) -> Any:
@@ -230,8 +251,12 @@ class Evaluator:
         low = self._index(node.low, scope)
         high = None if isinstance(node.high, tree.Infinity) else self._index(node.high, scope)
         if node.is_sum:
-            return self.calculus.total(low, high, term, self.ring.number(fmpq(0)), add=self.arithmetic.plus)
-        return self.calculus.product(low, high, term, self.ring.number(fmpq(1)), multiply=self.arithmetic.times)
+            return self.calculus.total(
+                low, high, term, self.ring.number(fmpq(0)), add=self.arithmetic.plus
+            )
+        return self.calculus.product(
+            low, high, term, self.ring.number(fmpq(1)), multiply=self.arithmetic.times
+        )
 
     def _limit(self, body: Node, scope: Scope, strong: bool) -> Any:
         self.used_model = True
@@ -254,7 +279,9 @@ class Evaluator:
             return self.value(body, scope)
         if strong:
             return self.ring.lift(inner(None).value(body, scope))
-        return self.ring.lift(with_terms(0, lambda end: inner(end).value(body, scope).coefficients(0)[0]))
+        return self.ring.lift(
+            with_terms(0, lambda end: inner(end).value(body, scope).coefficients(0)[0])
+        )
 
 
 def whole_form(calculus: Calculus, value: Frac) -> Linear | None:

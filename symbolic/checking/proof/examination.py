@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
@@ -26,6 +27,7 @@ from symbolic.checking.proof.probe import Probe
 from symbolic.checking.proof.problem import Link, Problem, Setting
 from symbolic.checking.proof.repair import Search
 from symbolic.checking.proof.usage import NotInBeta, canonical, degrees, known_order, usage
+from symbolic.models.catalogue import MODELS
 
 _PROBED_POINTS = 14
 _ERRORS = (Unreadable, InputError, ZeroDivisionError, NoCase, RecursionError)
@@ -53,7 +55,11 @@ class Examination:
         return replace(self._setting, conditions=(*self._setting.conditions, *stated))
 
     def links(self, tokens: Tokens) -> list[Link]:
-        return [link for row in signs_resolved(tokens) for link in self._links(self.reader.statement(row))]
+        return [
+            link
+            for row in signs_resolved(tokens)
+            for link in self._links(self.reader.statement(row))
+        ]
 
     def _links(self, statement: Statement) -> list[Link]:
         members, relations = list(statement.members), list(statement.relations)
@@ -62,10 +68,15 @@ class Examination:
         if not relations:
             raise Unreadable("the formula has no = or ≈", self.formula.start)
         if self.reading.strong:
+            relations = ["=" if relation == r"\to" else relation for relation in relations]
             members = [tree.Limit(tree.Symbol(self._beta), True, member) for member in members]
         if set(relations) <= set(EQUALITIES):
             return [
-                Link(members[0], member, self._order(members[0], member, r"\approx" in relations[: k + 1]))
+                Link(
+                    members[0],
+                    member,
+                    self._order(members[0], member, r"\approx" in relations[: k + 1]),
+                )
                 for k, member in enumerate(members[1:])
             ]
         if not set(relations) <= {"<", ">", r"\le", r"\ge"}:
@@ -83,7 +94,9 @@ class Examination:
         if order is None and (approximate or self._has_remainder):
             kinds = usage(notation, left, right).kinds
             try:
-                stated = [k for side in (left, right) if (k := known_order(notation, side)) is not None]
+                stated = [
+                    k for side in (left, right) if (k := known_order(notation, side)) is not None
+                ]
             except NotInBeta:
                 raise NoClosedForm("its remainder is no power of β") from None
             if stated:
@@ -127,14 +140,27 @@ class Examination:
         except (NoClosedForm, LimitError) as error:
             return self.placed(Finding(Verdict.UNDECIDED, reason=str(error).rstrip(".")))
         except RecursionError:
-            raise Unreadable("the formula and its helpers are nested too deeply", self.formula.start) from None
+            raise Unreadable(
+                "the formula and its helpers are nested too deeply", self.formula.start
+            ) from None
         if problem.premises:
             conditions = self.formula.condition
-            finding = replace(finding, scope=f"{finding.scope}; {spell(conditions)}") if conditions else finding
+            finding = (
+                replace(finding, scope=f"{finding.scope}; {spell(conditions)}")
+                if conditions
+                else finding
+            )
         printed = self.reader.statement(signs_resolved(self.formula.tokens)[0])
         orders = [link.order for link in problem.links if link.order is not None]
         display = Display(printed, left=problem.links[0].left, order=min(orders, default=None))
         return self.placed(replace(finding, _display=display))
+
+    @property
+    def holds(self) -> bool:
+        try:
+            return self.verdict.verdict.holds
+        except Unreadable:
+            return False
 
     def placed(self, finding: Finding) -> Finding:
         start = self.formula.start
@@ -159,8 +185,24 @@ class Examination:
         if finding.verdict is not Verdict.REFUTED:
             return finding
         finding = self._explained(finding)
-        edit = self._search(self.formula.tokens).one_edit(self.formula.tokens)
+        tokens, search = self.formula.tokens, self._search(self.formula.tokens)
+        # Any edit that weakens a bound makes it true, so only allowing equality is offered.
+        is_bound = self.links(tokens)[0].relation != "==" and not self._meant
+        edit = search.allowing_equality(tokens) if is_bound else search.one_edit(tokens)
         return self._repaired(finding, edit.tokens, edit.description) if edit else finding
+
+    def derived(self) -> Finding:
+        """`finding`, and for a series that holds also the left side as Sojourn derives it."""
+        finding = self.finding
+        if not (finding.verdict.holds and finding._display.order):
+            return finding
+        problem = self.problem(self.formula.tokens)
+        link = problem.links[-1]
+        return (
+            replace(finding, derived=left_side(problem, link))
+            if link.relation == "==" and link.order
+            else finding
+        )
 
     def unreadable(self, fault: Unreadable) -> Finding:
         at = fault.at if fault.at.text else self.formula.start
@@ -183,8 +225,16 @@ class Examination:
             note = "there is no closed form for the whole domain, so the correct value is that at the counterexample"
             finding = replace(finding, notes=(*finding.notes, note))
             correct = left_at(problem, link, point)
-        finding = replace(finding, correct=correct, _display=replace(finding._display, left=link.left))
-        order = finding.order if link.order is not None else min(degrees(problem.context.notation, link.right)[1] or 0, 6) + 2
+        finding = replace(
+            finding, correct=correct, _display=replace(finding._display, left=link.left)
+        )
+        if not (problem.usage.quantities or BETA in problem.usage.free):
+            return finding
+        order = (
+            finding.order
+            if link.order is not None
+            else min(degrees(problem.context.notation, link.right)[1] or 0, 6) + 2
+        )
         while order and tree.Limit not in problem.usage.kinds:
             lower = decide(Problem([replace(link, order=order - 1)], self.setting))
             if lower.verdict is not Verdict.REFUTED or lower.order is None:
@@ -206,12 +256,21 @@ class Examination:
         closing, edit = found
         if edit is None:
             return self._repaired(finding, closing.tokens, closing.description)
-        closed = Examination(replace(self.formula, tokens=closing.tokens), self._setting, self.reading)
+        closed = Examination(
+            replace(self.formula, tokens=closing.tokens), self._setting, self.reading
+        )
         if closed.verdict.verdict is not Verdict.REFUTED:
             return finding
         reason = f"{finding.reason}; after '{closing.description}' it is still wrong"
-        refuted = replace(closed._explained(closed.verdict), reason=reason, formula=finding.formula, column=finding.column)
-        return self._repaired(refuted, edit.tokens, f"{closing.description}, and {edit.description}")
+        refuted = replace(
+            closed._explained(closed.verdict),
+            reason=reason,
+            formula=finding.formula,
+            column=finding.column,
+        )
+        return self._repaired(
+            refuted, edit.tokens, f"{closing.description}, and {edit.description}"
+        )
 
     def _search(self, original: Tokens | None) -> Search:
         probes: list[tuple[Probe, dict[str, int]]] = []
@@ -240,12 +299,18 @@ class Examination:
         tokens, notation = self.formula.tokens, self._setting.notation
         parts = split(tokens, RELATIONS)[0]
         keeps_left = len(parts) > 1 and not self._meant
-        letters = frozenset(t.text for t in tokens if canonical(notation, t.text) in ("N", "i", "j", "k"))
+        letters = frozenset(
+            t.text for t in tokens if canonical(notation, t.text) in ("N", "i", "j", "k")
+        )
         return Search(len(parts[0]) + 1 if keeps_left else 0, letters, gap, proves)
 
     def _probes(self, problem: Problem) -> list[tuple[Probe, dict[str, int]]]:
         scan = Scan(problem)
-        points = list(islice(problem.points(), 2 * _PROBED_POINTS if len(problem.names) > 2 else _PROBED_POINTS))
+        points = list(
+            islice(
+                problem.points(), 2 * _PROBED_POINTS if len(problem.names) > 2 else _PROBED_POINTS
+            )
+        )
         failing = []
         for point in [p for p in points if p["N"] <= points[0]["N"] + 3]:
             scan.failure = None
@@ -256,7 +321,34 @@ class Examination:
         return [(Probe(problem.context), point) for point in chosen]
 
 
+def other_models(examination: Examination) -> list[str]:
+    """The other built-in models for which the formula holds, with the same game and values."""
+    names, model = [], examination._setting.model
+    for other in MODELS.values():
+        if other.name != model.name:
+            setting = replace(examination._setting, model=other.substitute(dict(model.values)))
+            with suppress(InputError):
+                names += (
+                    [other.name]
+                    if Examination(examination.formula, setting, examination.reading).holds
+                    else []
+                )
+    return names
+
+
+def with_other_models(examination: Examination) -> Finding:
+    """The finding, and if it is refuted, whether the formula belongs to another model."""
+    finding = examination.finding
+    if finding.verdict is Verdict.REFUTED and (names := other_models(examination)):
+        note = f"it holds for the model {' and '.join(names)}; the model assumed is {finding.model}"
+        return replace(finding, notes=(*finding.notes, note))
+    return finding
+
+
 def _comparisons(statement: Statement, order: int | None) -> list[Link]:
     members: Sequence[Node] = statement.members
     pairs = zip(members, statement.relations, members[1:], strict=False)
-    return [Link(left, right, order, COMPARISONS.get(relation, relation)) for left, relation, right in pairs]
+    return [
+        Link(left, right, order, COMPARISONS.get(relation, relation))
+        for left, relation, right in pairs
+    ]

@@ -11,6 +11,7 @@ import sympy
 
 from symbolic.checking.latex.reader import Statement
 from symbolic.checking.latex.tree import Node
+from symbolic.checking.latex.writing import text
 
 
 class Verdict(StrEnum):
@@ -44,14 +45,18 @@ class Counterexample:
     def __str__(self) -> str:
         place = self.place
         if self.is_inequality:
-            return f"at {place} the inequality fails: its sides are {self.correct} and {self.printed}"
+            return (
+                f"at {place} the inequality fails: its sides are {self.correct} and {self.printed}"
+            )
         what = f"the coefficient of β^{self.order} is " if self.order else ""
         printed = "undefined" if self.printed is sympy.nan else _brief(self.printed)
         return f"at {place} {what or 'the value is '}{_brief(self.correct)}, not {printed}"
 
 
 def _brief(value: sympy.Expr) -> str:
-    return str(value) if sympy.count_ops(value) < 150 else "(a long expression)"
+    written = text(value)
+    is_long = len(written) > (300 if value.has(sympy.Sum) else 2000)
+    return "(a long expression; see the JSON)" if is_long else written
 
 
 @dataclass(frozen=True)
@@ -62,7 +67,7 @@ class Display:
     repaired: Statement | None = None
     left: Node | None = None
     order: int | None = None
-    derived: sympy.Expr | None = None  # What Sojourn derives for the left side.
+    points: tuple[Mapping[str, int], ...] = ()  # For a coefficient, the first points of its domain.
 
 
 @dataclass(frozen=True)
@@ -74,6 +79,7 @@ class Finding:
     reason: str = ""
     counterexample: Counterexample | None = None
     correct: sympy.Expr | None = None
+    derived: sympy.Expr | None = None  # For a series or a coefficient, what Sojourn derives.
     order: int | None = None  # The lowest power of β that is wrong,
     term: sympy.Expr | None = None  # and the first monomial in it.
     repair: str | None = None
@@ -87,13 +93,13 @@ class Finding:
     column: int | None = None
     notes: tuple[str, ...] = ()
     depends_on: tuple[str, ...] = ()
-    expected: bool = False  # Declared as a known error.
+    known_error: bool = False  # As the claims file declares.
     _display: Display = field(default=Display(), repr=False, compare=False)
 
     @property
     def ok(self) -> bool:
         """Whether this is as it should be. A wrong helper counts once, not in each of its uses."""
-        if self.expected:
+        if self.known_error:
             return self.verdict in (Verdict.REFUTED, Verdict.UNREADABLE)
         return self.verdict.holds or (self.verdict is Verdict.UNDECIDED and bool(self.depends_on))
 

@@ -54,10 +54,14 @@ def implies(problem: Problem, premises: Sequence[Link], goals: Sequence[Link]) -
                 return Finding(Verdict.REFUTED, scope(problem), counterexample=example())
             count += 1
     except (InputError, ZeroDivisionError, NoCase) as error:
-        return Finding(Verdict.UNDECIDED, scope(problem), str(error) or "the formula has no value somewhere")
+        return Finding(
+            Verdict.UNDECIDED, scope(problem), str(error) or "the formula has no value somewhere"
+        )
     if not count:
         return Finding(Verdict.UNDECIDED, scope(problem), "no sample meets the conditions")
-    return Finding(Verdict.CHECKED, scope(problem), f"true at {count} exact samples; no proof was found")
+    return Finding(
+        Verdict.CHECKED, scope(problem), f"true at {count} exact samples; no proof was found"
+    )
 
 
 def _known(field: Field, evaluators: Evaluators, premises: Sequence[Link]) -> list[Premise]:
@@ -81,7 +85,7 @@ def _essential(value: Frac, known: Sequence[Premise]) -> Frac | None:
         for part, exponent in factors:
             found = sign(Frac(part), known)
             if found and found.strict:
-                rest *= found.direction ** exponent
+                rest *= found.direction**exponent
             elif poly is value.den:
                 return None
             else:
@@ -95,7 +99,9 @@ def _proved(problem: Problem, premises: Sequence[Link], goals: Sequence[Link]) -
         for goal in goals:
             value, strict = _excess(goal, sides(evaluators, goal)), "=" not in goal.relation
             found = sign(value, known) if value else None
-            if not (found.direction > 0 and found.strict >= strict if found else not (value or strict)):
+            if not (
+                found.direction > 0 and found.strict >= strict if found else not (value or strict)
+            ):
                 return False
         return True
 
@@ -116,15 +122,34 @@ def _samples(
             probe.sides(link, point)
         pairs = [probe.sides(link, point) for link in links]
         values = [_excess(link, pair) for link, pair in zip(links, pairs, strict=True)]
-        atoms = {k: a for pair in pairs for side in pair[-1] for k, a in probe.field.atoms_in(side).items()}
+        atoms = {
+            k: a
+            for pair in pairs
+            for side in pair[-1]
+            for k, a in probe.field.atoms_in(side).items()
+        }
         if not all(isinstance(atom, str) for atom in atoms.values()):
             raise NoClosedForm("only inequalities between rational functions are decided")
         for sample in islice(product(_VALUES, repeat=len(atoms)), _MOST_SAMPLES):
             put = {k: probe.field.number(x) for k, x in zip(atoms, sample, strict=True)}
             truths = (_true(link, value, put) for link, value in zip(links, values, strict=True))
             if all(islice(truths, len(premises))):
-                wrong = next((pair[-1] for pair, truth in zip(pairs[len(premises) :], truths, strict=True) if truth is False), None)
-                place = {**point, **dict(sorted((str(atoms[k]), rational(x)) for k, x in zip(atoms, sample, strict=True)))}
+                wrong = next(
+                    (
+                        pair[-1]
+                        for pair, truth in zip(pairs[len(premises) :], truths, strict=True)
+                        if truth is False
+                    ),
+                    None,
+                )
+                place = {
+                    **point,
+                    **dict(
+                        sorted(
+                            (str(atoms[k]), rational(x)) for k, x in zip(atoms, sample, strict=True)
+                        )
+                    ),
+                }
                 yield wrong is None, _example(probe.field, place, wrong or pairs[-1][-1], put)
 
 
@@ -153,7 +178,9 @@ def equivalent(problem: Problem, printed: Sequence[Link], meant: Sequence[Link])
     if worst.verdict is not Verdict.REFUTED:
         return worst
     holds = worst is findings[0]
-    reason = "the printed condition " + ("holds, but its consequence fails" if holds else "is not needed")
+    reason = "the printed condition " + (
+        "holds, but its consequence fails" if holds else "is not needed"
+    )
     return replace(worst, reason=reason)
 
 
@@ -165,7 +192,10 @@ def condition(problem: Problem, link: Link) -> sympy.Expr | None:
         rest = _essential(_excess(link, sides(evaluators, link)), known)
         if rest is None:
             return None
-        offset, terms = sympy.expand(Layout(field).quotient(rest)).as_coeff_Add()
+        written = Layout(field).collected(rest)
+        offset, terms = (
+            sympy.expand(written) if rest.num.total_degree() == 1 else written
+        ).as_coeff_Add()
         return sympy.Rel(terms, -offset, ">=" if "=" in link.relation else ">")
 
     try:

@@ -53,7 +53,7 @@ class Probe:
 
     def __init__(self, context: Context) -> None:
         self.context = context
-        self.field = Field(16)
+        self.field = Field(10)
         self._point: Mapping[str, int] = {}
         self._evaluators: dict[tuple[int | None, int], Evaluator] = {}
         self._calculus = Calculus(self.field, Region())
@@ -62,7 +62,9 @@ class Probe:
         self.field, self._evaluators = Field(size, root), {}
         self._calculus = Calculus(self.field, self._calculus.region)
 
-    def sides(self, link: Link, point: Mapping[str, int], choice: int = 0) -> list[tuple[Frac, Frac]]:
+    def sides(
+        self, link: Link, point: Mapping[str, int], choice: int = 0
+    ) -> list[tuple[Frac, Frac]]:
         if point != self._point:
             if point["N"] != self._point.get("N"):
                 self._reset(self.field.size, 1)
@@ -85,7 +87,7 @@ class Probe:
                 if fresh and need.size > MOST_GENERATORS:
                     raise LimitError("the formula has too many independent parts.") from None
                 # Atoms left over from other formulas are dropped before the field may grow.
-                self._reset(need.size if fresh or need.size <= 32 else self.field.size, need.root)
+                self._reset(need.size if fresh or need.size <= 40 else self.field.size, need.root)
                 fresh = True
 
     def failure(self, link: Link, point: Mapping[str, int], choice: int = 0) -> Failure | None:

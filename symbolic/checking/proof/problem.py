@@ -12,6 +12,7 @@ import sympy
 
 from symbolic.algebra.calculus import Calculus
 from symbolic.algebra.field import Field, in_field
+from symbolic.algebra.fraction import Frac
 from symbolic.algebra.layout import Layout
 from symbolic.algebra.linear import Linear
 from symbolic.algebra.region import Region, Split
@@ -66,12 +67,15 @@ class Problem:
     def __init__(self, links: Sequence[Link], setting: Setting, extra: Sequence[str] = ()) -> None:
         self.links, self.setting = links, setting
         nodes = [side for link in links for side in (link.left, link.right)]
-        notation = _with_index_letters(setting.notation, usage(setting.notation, *nodes, *setting.conditions))
+        notation = _with_index_letters(
+            setting.notation, usage(setting.notation, *nodes, *setting.conditions)
+        )
         self.usage = usage(notation, *nodes, *setting.conditions)
         model = _with_payoffs(setting.model, self.usage)
         self.context = Context(model, notation, setting.favours)
+        counts = {*self.usage.roles, *usage(notation, *setting.conditions).free}
         for key, at in self.usage.free.items():
-            known = key in ("N", *STATES) or (key in COUNTS and key in self.usage.roles)
+            known = key in ("N", *STATES) or (key in COUNTS and key in counts)
             if not (known or key in self.context.parameters or key in extra):
                 raise UnknownSymbol(f"unknown symbol {key.replace('#', '·')}", at)
         numbers = {**({"N": self.usage.size} if self.usage.size else {}), **setting.numbers}
@@ -92,7 +96,9 @@ class Problem:
         for condition in self.setting.conditions:
             parts = usage(self.context.notation, condition)
             if parts.quantities:
-                raise InputError("a condition may compare N, i, j and parameters, but no quantities.")
+                raise InputError(
+                    "a condition may compare N, i, j and parameters, but no quantities."
+                )
             try:
                 gap = reader.evaluate(condition.left) - reader.evaluate(condition.right)
             except (Split, ZeroDivisionError):
@@ -103,10 +109,12 @@ class Problem:
                     raise InputError("a condition must be linear in N, i and j.")
                 options.append(_alternatives(form, condition.relation))
             elif condition.relation == "==":
-                self._put_in(Layout(field).quotient(gap))
+                self._put_in(Layout(field).quotient(Frac(gap.num)))
             else:
                 self.premises.append(condition)
-        self.implicit: list[Linear] = self.setting.host.implicit if self.setting.host else self._implicit(reader)
+        self.implicit: list[Linear] = (
+            self.setting.host.implicit if self.setting.host else self._implicit(reader)
+        )
         options.append([self.implicit])
         model = self.context.model
         if "N" in numbers:
@@ -117,12 +125,16 @@ class Problem:
             if count == _MOST_ALTERNATIVES:
                 raise InputError("the conditions have too many alternatives.")
             try:
-                regions.append(domain(self.names, numbers, [f for forms in choice for f in forms], smallest))
+                regions.append(
+                    domain(self.names, numbers, [f for forms in choice for f in forms], smallest)
+                )
             except InputError as empty:
                 error = empty
         if not regions:
             raise error
-        self._hull = domain(self.names, numbers, [f for o in options if len(o) == 1 for f in o[0]], smallest)
+        self._hull = domain(
+            self.names, numbers, [f for o in options if len(o) == 1 for f in o[0]], smallest
+        )
         self._holes = [option[1][0] + 1 for option in options if len(option) > 1]
         return regions
 
@@ -130,9 +142,15 @@ class Problem:
         """Use an equation such as u = 0 by solving it for a parameter."""
         for symbol in sorted(gap.free_symbols, key=str):
             slope = gap.diff(symbol)
-            if symbol.name not in INTEGERS and slope.is_Rational and not gap.has(*map(sympy.Symbol, STATES)):
+            if (
+                symbol.name not in INTEGERS
+                and slope.is_Rational
+                and not gap.has(*map(sympy.Symbol, STATES))
+            ):
                 value = sympy.expand(symbol - gap / slope)
-                self.context = replace(self.context, model=self.context.model.substitute({symbol: value}))
+                self.context = replace(
+                    self.context, model=self.context.model.substitute({symbol: value})
+                )
                 self.values.append(f"{symbol} = {value}")
                 return
         if gap != 0:
@@ -154,7 +172,12 @@ class Problem:
                 forms.append(size - form - 1)
             elif on_left and len(form.terms) + bool(form.offset) > 1:
                 forms += [form, size - form] if role in STATES else [form]
-            if on_left and role in self.usage.free and role not in self.usage.written and role in STATES:
+            if (
+                on_left
+                and role in self.usage.free
+                and role not in self.usage.written
+                and role in STATES
+            ):
                 forms += [Linear.of(role) - form, form - Linear.of(role)]
         return forms
 
@@ -165,11 +188,15 @@ class Problem:
 
     @property
     def finite(self) -> bool:
-        return all(region.span(name)[1] is not None for region in self.regions for name in self.names)
+        return all(
+            region.span(name)[1] is not None for region in self.regions for name in self.names
+        )
 
     def describe(self) -> str:
         """The domain in words, such as "N ≥ 2, 1 ≤ i ≤ N-1"."""
-        larger = [Linear(max(h.offset, 0), tuple(t for t in h.terms if t[1] > 0)) for h in self._holes]
+        larger = [
+            Linear(max(h.offset, 0), tuple(t for t in h.terms if t[1] > 0)) for h in self._holes
+        ]
         holes = [f"{side} ≠ {side - hole}" for side, hole in zip(larger, self._holes, strict=True)]
         text = ", ".join([_describe(self._hull, self.names), *holes, *self.values])
         return text.replace(" - ", "-").replace(" + ", "+")
@@ -180,7 +207,11 @@ def _points(region: Region, names: tuple[str, ...]) -> Iterator[dict[str, int]]:
     size, misses = low or 2, 0
     while (high is None or size <= high) and misses < 1000:
         misses += 1
-        for point in region.at({"N": size}).points(names[1:], _COUNTS_TRIED) if size > 12 else _few(region, size, names):
+        for point in (
+            region.at({"N": size}).points(names[1:], _COUNTS_TRIED)
+            if size > 12
+            else _few(region, size, names)
+        ):
             misses = 0
             yield {"N": size, **point}
         size += 1
@@ -216,7 +247,9 @@ def _with_payoffs(model: Model, found: Usage) -> Model:
     """Tie u and v to a, b, c and d, if the formula and the model do not speak of the same."""
     known = {*model.parameters, *(symbol.name for symbol, _ in model.values)}
     plays_game = {"u", "v"} <= known or {"a", "b", "c", "d"} <= known
-    return model.with_game((a, b, c, d)) if plays_game and _GAME & set(found.free) - known else model
+    return (
+        model.with_game((a, b, c, d)) if plays_game and _GAME & set(found.free) - known else model
+    )
 
 
 def _describe(region: Region, names: Sequence[str]) -> str:
@@ -240,6 +273,8 @@ def _describe(region: Region, names: Sequence[str]) -> str:
         if len(lows) == len(highs) == 1:
             parts.append(f"{variable - lows[0]} ≤ {name} ≤ {highs[0] + variable}")
         else:
-            parts += [f"{name} ≥ {variable - b}" for b in lows] + [f"{name} ≤ {b + variable}" for b in highs]
+            parts += [f"{name} ≥ {variable - b}" for b in lows] + [
+                f"{name} ≤ {b + variable}" for b in highs
+            ]
         parts += [f"{bound} ≥ 0" for bound in mine if abs(bound.weight(name)) > 1]
     return ", ".join(parts)

@@ -19,7 +19,9 @@ _CLOSINGS_TRIED = 3
 class Search:
     """`gap` is a cheap test: None if the tokens mean nothing, and 0 if they may be right."""
 
-    def __init__(self, start: int, index_letters: frozenset[str], gap: Gap, proves: Callable[[Tokens], bool]) -> None:
+    def __init__(
+        self, start: int, index_letters: frozenset[str], gap: Gap, proves: Callable[[Tokens], bool]
+    ) -> None:
         self.start, self.index_letters, self._gap, self.proves = start, index_letters, gap, proves
         self._gaps: dict[tuple[str, ...], fmpq | None] = {}
         self._proofs = 0
@@ -42,15 +44,26 @@ class Search:
         if len(tokens) > _LONGEST_FORMULA:
             return None
         editor = Editor(tokens, self.start, self.index_letters)
-        more = chain(editor.brackets(), editor.factors(self.gap)) if brackets else ()
+        more = (
+            chain(editor.scalings(), editor.brackets(), editor.factors(self.gap))
+            if brackets
+            else ()
+        )
         return self._first(chain(editor.signs(), editor.numbers(self.gap), editor.indices(), more))
+
+    def allowing_equality(self, tokens: Tokens) -> Edit | None:
+        weaker = {"<": r"\le", ">": r"\ge"}
+        edited = tuple(token._replace(text=weaker.get(token.text, token.text)) for token in tokens)
+        return self._first(iter([Edit(edited, "allow equality")]))
 
     def unbalanced(self, tokens: Tokens) -> tuple[Edit, Edit | None] | None:
         """How to balance the brackets, and the one more edit that the formula needs, if any."""
         if len(tokens) > _LONGEST_FORMULA:
             return None
         edits = Editor(tokens, self.start, self.index_letters).balance()
-        readable = [edit for edit in islice(edits, _MOST_EDITS // 3) if self.gap(edit.tokens) is not None]
+        readable = [
+            edit for edit in islice(edits, _MOST_EDITS // 3) if self.gap(edit.tokens) is not None
+        ]
         if found := self._first(iter(readable)):
             return found, None
         for closing in readable[:_CLOSINGS_TRIED]:

@@ -16,12 +16,14 @@ from symbolic.algebra.linear import Linear
 from symbolic.algebra.rings import Expansions
 from symbolic.base import limits
 from symbolic.base.errors import NoClosedForm, Undefined
+from symbolic.checking.latex import tree
 from symbolic.models.model import Model
 from symbolic.solvers.chain import Chain
 from symbolic.solvers.closed_form import ClosedForm
 from symbolic.solvers.process import Process
 from symbolic.solvers.products import OneWay, Products
 from symbolic.solvers.quantities import QUANTITIES, STATES
+from symbolic.solvers.query import Query
 
 _LARGEST_CHAIN = 16  # Beyond this N, a series at one point is faster in closed form.
 
@@ -58,33 +60,39 @@ class Source:
         chain.region = self.calculus
         return chain
 
-    def quantity(self, name: str, indices: Sequence[Linear]) -> Any:
-        key = (name, *indices)
+    def quantity(self, node: tree.Quantity, indices: Sequence[Linear]) -> Any:
+        key = (node.name, node.moment, node.variance, *indices)
         if key in self._known:
             return self._known[key]
-        value = self._solve(name, indices)
-        if QUANTITIES[name].below_one and isinstance(value, Frac) and value != 1:
+        value = self._solve(Query(QUANTITIES[node.name], {}, node.moment, node.variance), indices)
+        if QUANTITIES[node.name].below_one and isinstance(value, Frac) and value != 1:
             self.calculus.ring.contractions.append(value)
         if self.route is Route.POINT and not any(index.terms for index in indices):
             self._known[key] = value
         return value
 
-    def _solve(self, name: str, indices: Sequence[Linear]) -> Any:
-        quantity = QUANTITIES[name]
-        if self.route is not Route.POINT:
-            return quantity.formula(self._general, *indices)
-        if isinstance(self.ring, Expansions) and self._size.offset > _LARGEST_CHAIN:
+    def _solve(self, query: Query, indices: Sequence[Linear]) -> Any:
+        quantity = query.quantity
+        is_series = isinstance(self.ring, Expansions)
+        if self.route is not Route.POINT or (is_series and self._size.offset > _LARGEST_CHAIN):
             try:
-                return quantity.formula(self._general, *indices)
+                return query.on(self._general, indices)
             except NoClosedForm:
-                pass
-        if any(index.terms for role, index in zip(quantity.indices, indices, strict=True) if role in STATES):
+                if not is_series or any(form.terms for form in (self._size, *indices)):
+                    raise
+        if any(
+            index.terms
+            for role, index in zip(quantity.indices, indices, strict=True)
+            if role in STATES
+        ):
             raise Undefined("a sum runs past the last state")
-        if name == "p_t" and indices[-1].terms and not isinstance(self.ring, Expansions):
+        if quantity.name == "p_t" and indices[-1].terms and not is_series:
             self._chain.require_count(indices[-1])
-            passage = self._passages.setdefault(tuple(indices[:2]), _Passage(self._chain, *indices[:2]))
+            passage = self._passages.setdefault(
+                tuple(indices[:2]), _Passage(self._chain, *indices[:2])
+            )
             return self.calculus.member(atoms.Member(passage, indices[-1]))
-        return quantity.formula(self._chain, *indices)
+        return query.on(self._chain, indices)
 
     def rate_between_states(self, name: str, state: Any) -> Any:
         """The model's formula for a rate at a point such as i* = −v/u."""

@@ -46,10 +46,14 @@ class Usage:
 def usage(notation: Notation, *nodes: Node) -> Usage:
     found = Usage()
 
-    def visit(node: Node, bound: frozenset[str], path: tuple[str, ...], plain: bool, at: Token) -> None:
+    def visit(
+        node: Node, bound: frozenset[str], path: tuple[str, ...], plain: bool, at: Token
+    ) -> None:
         found.nodes += 1
         if found.nodes > limits.FORMULA_NODES:
-            raise Unreadable(f"with its helpers the formula has over {limits.FORMULA_NODES:,} parts", at)
+            raise Unreadable(
+                f"with its helpers the formula has over {limits.FORMULA_NODES:,} parts", at
+            )
         found.kinds.add(type(node))
         inner = bound
         match node:
@@ -57,6 +61,9 @@ def usage(notation: Notation, *nodes: Node) -> Usage:
                 return symbol(node, bound, path, plain, node.at if node.at and not plain else at)
             case tree.Quantity(name) if name != tree.HARMONIC:
                 found.quantities.add(name)
+                if not path:
+                    plain = True
+                    found.roles |= {index: index for index in QUANTITIES[name].indices}
             case tree.Call(function):
                 found.functions.add(function)
             case tree.Cases(rows):
@@ -67,11 +74,13 @@ def usage(notation: Notation, *nodes: Node) -> Usage:
                 inner = bound | {variable, "@" + canonical(notation, variable), "(sum)"}
         if isinstance(node, tree.At) and node.size:
             found.size = node.size
-        for child in node.children():
+        for child in node.children:
             visit(child, inner if child is getattr(node, "body", None) else bound, path, plain, at)
         return None
 
-    def symbol(node: tree.Symbol, bound: frozenset[str], path: tuple[str, ...], plain: bool, at: Token) -> None:
+    def symbol(
+        node: tree.Symbol, bound: frozenset[str], path: tuple[str, ...], plain: bool, at: Token
+    ) -> None:
         if node.key in bound:
             return
         definition = lookup(notation, node.key, plain)
@@ -96,7 +105,9 @@ def usage(notation: Notation, *nodes: Node) -> Usage:
         inner |= {"@" + canonical(notation, name) for name in definition.parameters}
         visit(definition.body, inner, (*path, node.key), plain or definition.standard, at)
 
-    def note_indices(node: tree.Symbol, definition: Definition, bound: frozenset[str], path: tuple[str, ...]) -> None:
+    def note_indices(
+        node: tree.Symbol, definition: Definition, bound: frozenset[str], path: tuple[str, ...]
+    ) -> None:
         body = definition.body
         while isinstance(body, tree.Symbol) and (deeper := lookup(notation, body.key, True)):
             body = deeper.body
@@ -132,7 +143,11 @@ def degrees(notation: Notation, node: Node, plain: bool = False) -> tuple[int, i
     match node:
         case tree.Symbol(key) if definition := lookup(notation, key, plain):
             low, high = degrees(notation, definition.body, plain or definition.standard)
-            return (low, high) if all(of(a) == (0, 0) for a in node.arguments if _is_compound(a)) else (0, None)
+            return (
+                (low, high)
+                if all(of(a) == (0, 0) for a in node.arguments if _is_compound(a))
+                else (0, None)
+            )
         case tree.Symbol(key):
             return (1, 1) if key == BETA else (0, 0)
         case tree.Quantity(name):
@@ -147,7 +162,7 @@ def degrees(notation: Notation, node: Node, plain: bool = False) -> tuple[int, i
         case tree.Divide(top, bottom):
             (low, high), (under, limit) = of(top), of(bottom)
             return low - under, high - under if high is not None and limit == under else None
-    parts = [of(child) for child in node.children()]
+    parts = [of(child) for child in node.children]
     highs = [high for _, high in parts if high is not None]
     known = len(highs) == len(parts)
     if isinstance(node, tree.Multiply):
@@ -171,10 +186,16 @@ def known_order(notation: Notation, node: Node) -> int | None:
             if order < 0 or BETA not in usage(notation, body).free:
                 raise NotInBeta
             return order
-        case tree.Symbol(key) if (definition := notation.definitions.get(key)) and not definition.standard:
+        case tree.Symbol(key) if (
+            definition := notation.definitions.get(key)
+        ) and not definition.standard:
             return known_order(notation, definition.body)
-    children = list(node.children())
-    orders = {k: order for k, child in enumerate(children) if (order := known_order(notation, child)) is not None}
+    children = node.children
+    orders = {
+        k: order
+        for k, child in enumerate(children)
+        if (order := known_order(notation, child)) is not None
+    }
     if orders and isinstance(node, tree.Multiply):
         lows = [degrees(notation, child)[0] for child in children]
         orders = {k: order + sum(lows) - lows[k] for k, order in orders.items()}

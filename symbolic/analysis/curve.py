@@ -1,0 +1,179 @@
+"""A quantity as a function of β > 0: where it returns to its neutral value, and its extrema."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import sympy
+from flint import arb, arb_series, fmpq, fmpq_poly, fmpz_poly
+
+from symbolic.algebra.arrays import Array
+from symbolic.algebra.balls import Balls, precision
+from symbolic.algebra.field import Field, in_field
+from symbolic.algebra.fraction import Poly
+from symbolic.algebra.rings import Fractions
+from symbolic.algebra.roots import positive_roots, refine
+from symbolic.algebra.symbols import GAME, beta
+from symbolic.base import limits
+from symbolic.base.errors import LimitError
+from symbolic.base.progress import track
+from symbolic.models.model import Model
+from symbolic.solvers.chain import Chain
+from symbolic.solvers.expansion import require_variable
+from symbolic.solvers.numeric import prepared
+from symbolic.solvers.query import Query
+from symbolic.solvers.sweep import admissible, sweep
+
+BITS = 80
+_HIGHEST_DEGREE = 12_000
+_PER_DECADE = 40
+_NOISE = 1e-9
+
+
+class Curve:
+    def __init__(self, model: Model, query: Query) -> None:
+        self.size, self.query = query.require_numbers(), query
+        self.model = model.at(self.size)
+        require_variable(model)
+        prepared(model, self.size, sympy.S.Zero)
+
+    def chain(self, at: arb, with_slope: bool = False) -> Chain[Any]:
+        """With `with_slope`, the values are series of two terms in the distance from `at`."""
+        point: Any = arb_series([at, 1], prec=2) if with_slope else at
+        return Chain(Balls({"beta": point}), self.model, self.size)
+
+    def value(self, at: arb) -> arb:
+        result: arb = self.query.on(self.chain(at))
+        return result
+
+    def slope(self, at: arb) -> arb:
+        return slope_of(self.query.on(self.chain(at, with_slope=True)))
+
+    def change(self, at: arb) -> arb:
+        """Relative to β = 0."""
+        return self.value(at) / self._neutral - 1
+
+    @cached_property
+    def _neutral(self) -> arb:
+        with precision(4 * BITS):
+            return self.value(arb(0))
+
+    @cached_property
+    def scale(self) -> float:
+        """The size of the payoff differences, and so of 1/β where selection turns strong."""
+        values = dict(self.model.values)
+        payoffs = [float(values[s]) for s in GAME if s in values and values[s].is_number]
+        return (max(payoffs) - min(payoffs) if payoffs else 0) or 1.0
+
+    @cached_property
+    def _scan(self) -> tuple[Array, Array]:
+        decades = np.arange(-5 - np.log10(self.size), 6, 1 / _PER_DECADE)
+        betas = 10**decades / self.scale
+        betas = betas[np.logical_and.accumulate(admissible(self.model, self.size, betas))]
+        logs = sweep(self.model, self.query, np.concatenate([[0.0], betas]), log=True)
+        return betas, logs[1:] - logs[0]
+
+    def _confirmed(
+        self, function: Callable[[arb], arb], brackets: list[tuple[float, float]]
+    ) -> list[arb]:
+        roots = []
+        for bracket in track(brackets, "Refining roots"):
+            low, high = (fmpq(*float(end).as_integer_ratio()) for end in bracket)
+            with precision(BITS + 64):
+                changes_sign = function(arb(low)) * function(arb(high)) < 0
+            roots += [refine(function, low, high, BITS)] if changes_sign else []
+        return roots
+
+    @cached_property
+    def scanned_crossings(self) -> list[arb]:
+        betas, logs = self._scan
+        clear = np.flatnonzero(np.abs(logs) > _NOISE)
+        return self._confirmed(
+            self.change, [(betas[a], betas[b]) for a, b in pairwise(clear) if logs[a] * logs[b] < 0]
+        )
+
+    @cached_property
+    def extrema(self) -> list[tuple[arb, bool]]:
+        """Each with whether it is a maximum. They come from a scan, and each is confirmed."""
+        betas, logs = self._scan
+        steps = np.diff(logs)
+        clear = np.flatnonzero(
+            np.abs(steps) > _NOISE * (1 + betas[1:] * self.scale * self.size / 1000)
+        )
+        turns = [(a, b) for a, b in pairwise(clear) if steps[a] * steps[b] < 0]
+        return [
+            (root, bool(steps[a] > 0))
+            for a, b in turns
+            for root in self._confirmed(self.slope, [(betas[a], betas[b + 1])])
+        ]
+
+    @property
+    def interesting_until(self) -> float:
+        """A β somewhat past the last crossing or extremum, as far as the model goes."""
+        marks = [
+            float(root) for root in [*self.scanned_crossings, *(root for root, _ in self.extrema)]
+        ]
+        end = 1.2 * max(marks) if marks else 10 / (self.size * self.scale)
+        return min(float(f"{end:.2g}"), float(self._scan[0][-1]) if len(self._scan[0]) else 0.0)
+
+    @cached_property
+    def proved_crossings(self) -> list[arb] | None:
+        """All of them, if the quantity is a rational function of modest degree in β or exp(β/L)."""
+        if self.size > limits.N_EXACT:
+            return None
+        try:
+            return in_field(self._isolate)
+        except LimitError:
+            return None
+
+    def _isolate(self, field: Field) -> list[arb] | None:
+        chain = Chain(Fractions(field), self.model, self.size)
+        (growth,) = field.exp(field.atom("beta")).generators()
+        exponents = [
+            [int(powers[growth]) for poly in (rate.num, rate.den) for powers in poly.monoms()]
+            for rate in chain.up
+        ]
+        stride = (
+            int(np.gcd.reduce(np.array([e for row in exponents for e in row], dtype=object))) or 1
+        )
+        if sum(map(max, exponents)) // stride > _HIGHEST_DEGREE:
+            return None
+        neutral = Chain(Fractions(field), self.model.substitute({beta: sympy.S.Zero}), self.size)
+        gap = (self.query.on(chain) - self.query.on(neutral)).num
+        used = [k for k, degree in enumerate(gap.degrees()) if degree > 0]
+        if not used:
+            return []
+        if used == [growth]:
+            poly, stride = _univariate(gap, growth, deflate=True)
+            if poly.degree() > 2 * _HIGHEST_DEGREE:
+                return None
+            found = positive_roots(poly(fmpz_poly([1, 1])), BITS)
+            with precision(BITS + 64):
+                roots = found and [root.log1p() * field.root / stride for root in found]
+        elif used == [field.index("beta")]:
+            roots = positive_roots(_univariate(gap, used[0], deflate=False)[0], BITS)
+        else:
+            return None
+        return roots and [
+            root for root in roots if admissible(self.model, self.size, np.array([float(root)]))[0]
+        ]
+
+
+def slope_of(value: Any) -> arb:
+    weights = value.coeffs() if isinstance(value, arb_series) else []
+    return arb(weights[1]) if len(weights) > 1 else arb(0)
+
+
+def _univariate(poly: Poly, index: int, deflate: bool) -> tuple[fmpz_poly, int]:
+    """A multiple with integer coefficients, in the highest power of the generator that will do."""
+    poly, strides = (
+        (poly / poly.term_content()).deflation() if deflate else (poly, [1] * (index + 1))
+    )
+    weights = [fmpq(0)] * (int(poly.degrees()[index]) + 1)
+    for powers, weight in poly.terms():
+        weights[int(powers[index])] = weight
+    return fmpq_poly(weights).numer(), int(strides[index])

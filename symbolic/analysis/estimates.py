@@ -1,0 +1,117 @@
+"""Estimates with standard errors, from simulated runs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from flint import arb
+
+from symbolic.algebra.balls import Balls, precision
+from symbolic.algebra.linear import Linear
+from symbolic.base import limits
+from symbolic.base.errors import InputError, LimitError
+from symbolic.models.model import Model
+from symbolic.solvers.chain import Chain
+from symbolic.solvers.query import Query
+from symbolic.solvers.simulation import Runs, runs
+
+# For each quantity: what a run yields, and the end that it is conditioned on.
+_OBSERVED: dict[str, tuple[Callable[[Runs, Query], Any], str]] = {
+    "phi": (lambda run, query: (run.final > 0)[:, None], ""),
+    "phi_ij": (lambda run, query: np.isfinite(run.first), ""),
+    "r": (lambda run, query: run.spent != 1, ""),
+    "q_t": (lambda run, query: run.spent == query.numbers["t"], ""),
+    "p_t": (lambda run, query: run.first == query.numbers["t"], ""),
+    **{
+        f"t{end}": (lambda run, query: run.time[:, None] ** query.moment, end)
+        for end in ("", "N", "0")
+    },
+    **{f"t{end}_ij": (lambda run, query: run.spent, end) for end in ("", "N", "0")},
+}
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean over the `samples` runs, out of `runs`, that ended as the quantity requires."""
+
+    value: float
+    standard_error: float
+    samples: int
+    runs: int
+    seed: int
+
+
+def estimates(
+    model: Model, query: Query, count: int, seed: int, watched: Sequence[int] = ()
+) -> list[Estimate]:
+    """Simulate a `prepared` model. With `watched`, there is one estimate for each such j."""
+    size, name = query.require_numbers(), query.quantity.name
+    if name not in _OBSERVED:
+        raise InputError(f"{name} is not simulated; choose from {', '.join(_OBSERVED)}.")
+    if not isinstance(count, int) or count < 2 or not isinstance(seed, int) or seed < 0:
+        raise InputError(
+            "runs must be a whole number, 2 or more, and the seed a whole number, 0 or more."
+        )
+    limits.at_most(count, limits.RUNS, "the number of runs")
+    limits.at_most(size, limits.N_SWEEP, "N for a simulation")
+    observe, end = _OBSERVED[name]
+    start = query.numbers.get("i", query.numbers.get("j", 0))
+    watched = watched or [query.numbers[j] for j in query.numbers if j == "j"]
+    with precision(128):
+        chain = Chain(Balls(), model, size)
+        _require_feasible(chain, start, end, count)
+        up, down = (np.array([float(rate) for rate in rates]) for rates in (chain.up, chain.down))
+    samples, sums, origin = 0, np.zeros((4, 1)), None
+    for batch in runs(up, down, start, watched, count, seed):
+        values = observe(batch, query).astype(float)
+        values = values[batch.final == (size if end == "N" else 0)] if end else values
+        if len(values):
+            # Powers are summed about a first mean, which keeps the variance from cancelling.
+            origin = values.mean(axis=0) if origin is None else origin
+            sums = sums + np.array(
+                [((values - origin) ** power).sum(axis=0) for power in (1, 2, 3, 4)]
+            )
+            samples += len(values)
+    if origin is None or samples < 2:
+        raise InputError(f"{samples} of {count:,} runs ended as {name} requires; use more runs.")
+    m1, m2, m3, m4 = sums / samples
+    variance = np.maximum(m2 - m1**2, 0) * samples / (samples - 1)
+    fourth = m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4
+    mean, spread = (
+        (variance, np.maximum(fourth - variance**2, 0))
+        if query.variance
+        else (origin + m1, variance)
+    )
+    errors = np.sqrt(spread / samples)
+    return [
+        Estimate(float(m), float(e), samples, count, seed)
+        for m, e in zip(mean, errors, strict=True)
+    ]
+
+
+def _require_feasible(chain: Chain[arb], start: int, end: str, count: int) -> None:
+    """The exact results decide whether to run at all; they do not enter the estimate."""
+    state = Linear(start)
+    jumps = chain.jumps(start)
+    for total, limit, what in (
+        (jumps, limits.SIMULATED_JUMPS_PER_RUN, "one run"),
+        (jumps * count, limits.SIMULATED_JUMPS, "all runs"),
+    ):
+        if not total < limit:
+            raise LimitError(
+                f"this simulation would not end: the exact mean time is {_rounded(chain.time(state))} steps, "
+                f"and {what} would make {_rounded(total)} jumps; the limit is {limit:,}."
+            )
+    chance = chain.visit(state, chain.N if end == "N" else Linear(0))
+    if end and chance * count < 2:
+        raise InputError(
+            f"{'fixation' if end == 'N' else 'extinction'} has probability {_rounded(chance)}, "
+            f"so {count:,} runs would not show it."
+        )
+
+
+def _rounded(value: arb) -> str:
+    return value.mid().str(3, radius=False)

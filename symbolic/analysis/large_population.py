@@ -1,0 +1,103 @@
+"""The leading power of N in each coefficient of a series, at fixed payoffs, i and j."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import sympy
+
+from symbolic.algebra.atoms import Harmonic
+from symbolic.algebra.field import Field
+from symbolic.algebra.fraction import Frac, collect
+from symbolic.algebra.layout import Layout
+from symbolic.algebra.linear import Linear
+from symbolic.algebra.region import Region
+from symbolic.algebra.summation import antidifference
+from symbolic.algebra.symbols import GAME, N, a, b, beta, c, d
+from symbolic.base.errors import InputError, NoClosedForm
+from symbolic.models.model import Model
+from symbolic.solvers.expansion import derive, join
+from symbolic.solvers.query import Query
+
+# For large N the payoffs enter through these two, which are N·u and v in the limit.
+_SLOPE, _OFFSET = sympy.symbols("U_ V_")
+_MEANING = {_SLOPE: a - b - c + d, _OFFSET: b - d}
+_FAR = 10**6
+_REACH = 100
+
+
+@dataclass(frozen=True)
+class LargePopulation:
+    """`leading[k]`·β^k are the leading terms; `scaled` is what they sum to at fixed Nβ."""
+
+    leading: list[sympy.Expr]
+    scaled: sympy.Expr
+
+
+def large_population(model: Model, query: Query, order: int, region: Region) -> LargePopulation:
+    if query.size is not None:
+        raise InputError("N goes to infinity here, so leave out -N.")
+    if {"u", "v"} <= set(model.parameters) or set(map(str, GAME)) <= set(model.parameters):
+        model = model.with_game(GAME).substitute({a: _SLOPE + _OFFSET + c, b: _OFFSET + d})
+
+    def finish(field: Field, values: list[Frac]) -> list[sympy.Expr]:
+        terms = [_leading(field, value) for value in values]
+        top = max((power - k for k, (power, weight) in enumerate(terms) if weight), default=0)
+        written = [(power, Layout(field).collected(weight)) for power, weight in terms]
+        # Unevaluated, or SymPy would write (Nβ)² as N²β².
+        scaled = [
+            sympy.Mul(*_in_payoffs(term), sympy.Pow(N * beta, k, evaluate=k < 2), evaluate=not k)
+            for k, (power, term) in enumerate(written)
+            if power - k == top and term != 0
+        ]
+        series = sympy.Add(*scaled, evaluate=False)
+        whole = sympy.Mul(N**top, series, evaluate=False) if top else series
+        return [whole, *(sympy.Mul(N**power, *_in_payoffs(term)) for power, term in written)]
+
+    far = region.where(
+        Linear.of("N") - _FAR - sum((region.variable(s) for s in query.quantity.indices), Linear())
+    )
+    if far.empty:
+        raise InputError("for large N the states stay fixed, so they cannot depend on N.")
+    scaled, *leading = join(far, derive(model, query, order, far, finish, _REACH))
+    return LargePopulation(leading, scaled)
+
+
+def _in_payoffs(term: sympy.Expr) -> list[sympy.Expr]:
+    return [factor.xreplace(_MEANING) for factor in sympy.Mul.make_args(term)]
+
+
+def _leading(field: Field, value: Frac) -> tuple[int, Frac]:
+    """The highest power of N and its factor, which may hold H_N.
+
+    H_{N+m} = H_N + Σ_p (−1)^p·(1^p + … + m^p)/N^(p+1), taken further than can matter.
+    """
+    size, step = field.index("N"), field.atom("(step)")
+    moving = {k: atom.index - Linear.of("N") for k, atom in field.atoms_in(value).items()
+              if isinstance(atom, Harmonic) and "N" in atom.index.names}  # fmt: skip
+    degree = int(value.num.degrees()[size] - value.den.degrees()[size])
+    for count in (4, 16, 64):
+        sums = sum(
+            (
+                antidifference((step + 1) ** p, field.index("(step)"))
+                * (-1) ** p
+                / field.atom("N") ** (p + 1)
+                for p in range(count)
+            ),
+            field.zero,
+        )
+        whole = field.atom(Harmonic(Linear.of("N")))
+        near = value.substitute(
+            {
+                k: whole + sums.substitute({field.index("(step)"): field.linear(m)})
+                for k, m in moving.items()
+            }
+        )
+        if not near:
+            return 0, near
+        ((high,), top), ((low,), bottom) = (
+            max(collect(p, [size]).items()) for p in (near.num, near.den)
+        )
+        if not moving or high - low >= degree - count:
+            return high - low, Frac.reduced(top, bottom)
+    raise NoClosedForm("the leading term for large N was not found.")

@@ -1,0 +1,127 @@
+"""Stochastic slowdown: how the time to fixation of one mutant depends on β."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import mpmath
+import sympy
+from flint import arb
+
+from symbolic.algebra.balls import precision
+from symbolic.algebra.linear import Linear
+from symbolic.algebra.symbols import GAME, u, v
+from symbolic.analysis.curve import BITS, Curve, slope_of
+from symbolic.analysis.strong import asymptote
+from symbolic.base import limits
+from symbolic.base.errors import InputError
+from symbolic.models.model import Model
+from symbolic.solvers.expansion import coefficients
+from symbolic.solvers.numeric import to_mpf
+from symbolic.solvers.process import End
+from symbolic.solvers.quantities import QUANTITIES
+from symbolic.solvers.query import Query, domain
+
+
+@dataclass(frozen=True)
+class Extremum:
+    """With the states in which more time (`gain`) and less time (`lose`) is spent than at β = 0."""
+
+    beta: mpmath.mpf
+    kind: str  # "maximum" or "minimum"
+    relative_change: mpmath.mpf
+    gain: tuple[int, ...]
+    lose: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Slowdown:
+    """`gain` and `lose` are for weak selection. What a model does not have is None."""
+
+    game_class: str | None  # In this population,
+    infinite_class: str | None  # and by the payoff matrix alone.
+    i_star: sympy.Expr | None
+    neutral: sympy.Expr
+    slope: sympy.Expr
+    crossings: tuple[mpmath.mpf, ...]
+    certified: bool  # Whether it is proved that there are no other crossings.
+    extrema: tuple[Extremum, ...]
+    limit: sympy.Expr | None
+    rate: sympy.Expr | None  # Of exponential growth.
+    gain: tuple[int, ...]
+    lose: tuple[int, ...]
+
+
+def classify(when_rare: sympy.Expr, when_common: sympy.Expr) -> str:
+    """The class of a game, from the advantage of A at either end."""
+    if when_rare * when_common < 0:
+        return "coexistence" if when_rare > 0 else "coordination"
+    total = when_rare + when_common
+    return "neutral" if total == 0 else f"dominance of {'A' if total > 0 else 'B'}"
+
+
+def fixation_curve(model: Model, size: int, start: int = 1) -> Curve:
+    query = Query(QUANTITIES["tN"], {"N": size, "i": start})
+    limits.at_most(size, limits.N_SLOWDOWN, "N for an analysis of slowdown")
+    if start == size:
+        raise InputError("at i = N the mutant is fixed already.")
+    return Curve(model, query)
+
+
+def analyse(model: Model, size: int, start: int) -> Slowdown:
+    curve = fixation_curve(model, size, start)
+    neutral, slope = coefficients(model, curve.query, 1, domain(("i",), curve.query.numbers, ()))
+    proved = curve.proved_crossings
+    try:
+        strong = asymptote(model, curve.query)
+    except InputError:
+        strong = None
+    finite = infinite = balance = None
+    values = dict(curve.model.values)
+    if all(symbol in values and values[symbol].is_number for symbol in (u, v)):
+        finite = classify(values[u] + values[v], values[u] * (size - 1) + values[v])
+        balance = -values[v] / values[u] if values[u] else None
+    if all(symbol in values and values[symbol].is_number for symbol in GAME):
+        a, b, c, d = (values[symbol] for symbol in GAME)
+        infinite = classify(b - d, a - c)
+
+    def sojourns(at: arb, with_slope: bool = False) -> list[arb]:
+        chain = curve.chain(at, with_slope)
+        return [chain.sojourn(Linear(start), Linear(j), End.FIXATION) for j in range(1, size)]
+
+    with precision(BITS + 64):
+        before = sojourns(arb(0))
+        extrema = tuple(
+            Extremum(
+                to_mpf(root),
+                "maximum" if is_maximum else "minimum",
+                to_mpf(curve.change(root.mid())),
+                *_sides([x - y for x, y in zip(sojourns(root.mid()), before, strict=True)]),
+            )
+            for root, is_maximum in curve.extrema
+        )
+        gain, lose = _sides(list(map(slope_of, sojourns(arb(0), with_slope=True))))
+    crossings = tuple(map(to_mpf, curve.scanned_crossings if proved is None else proved))
+    limit, rate = (strong.limit, sympy.Rational(str(strong.rate))) if strong else (None, None)
+    return Slowdown(
+        finite,
+        infinite,
+        balance,
+        neutral,
+        slope,
+        crossings,
+        proved is not None,
+        extrema,
+        limit,
+        rate,
+        gain,
+        lose,
+    )
+
+
+def _sides(changes: list[arb]) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    def states(test: Callable[[arb], bool]) -> tuple[int, ...]:
+        return tuple(j for j, change in enumerate(changes, 1) if test(change))
+
+    return states(lambda change: change > 0), states(lambda change: change < 0)

@@ -1,0 +1,42 @@
+"""The limit β → ∞ for a numerical game."""
+
+from symbolic.algebra.field import in_field
+from symbolic.algebra.leading import Asymptotics, Cancelled, Leading, leading_term
+from symbolic.algebra.rings import Fractions
+from symbolic.base import limits
+from symbolic.base.errors import InputError
+from symbolic.models.model import Model
+from symbolic.solvers.chain import Chain
+from symbolic.solvers.expansion import require_variable
+from symbolic.solvers.query import Query
+
+
+def asymptote(model: Model, query: Query) -> Leading:
+    """The leading term of a quantity as β → ∞, which gives its limit or its rate of growth."""
+    size = query.require_numbers()
+    limits.at_most(size, limits.N_LIMIT, "N for a limit")
+    model = model.at(size)
+    model.require_numeric()
+    require_variable(model)
+    for name, requirement in model.requirements:
+        try:
+            terms = Asymptotics().column(requirement, range(1, size))
+        except Cancelled:
+            terms = in_field(
+                lambda field, rate=requirement: [  # type: ignore[misc]
+                    leading_term(field, value)
+                    for value in Fractions(field).column(rate, range(1, size))
+                ]
+            )
+        for state, term in enumerate(terms, 1):
+            if term.coefficient < 0:
+                raise InputError(
+                    f"there is no limit: {name} turns negative at i = {state} as beta grows."
+                )
+    try:
+        return query.on(Chain(Asymptotics(), model, size))
+    except Cancelled:
+        limits.at_most(size, limits.N_EXACT, "N for a limit in which the leading terms cancel")
+        return in_field(
+            lambda field: leading_term(field, query.on(Chain(Fractions(field), model, size)))
+        )

@@ -1,0 +1,220 @@
+"""Plots of a game."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+import sympy
+
+from symbolic.algebra.symbols import GAME
+from symbolic.analysis.estimates import estimates
+from symbolic.analysis.plane import crossing_counts
+from symbolic.analysis.slowdown import fixation_curve
+from symbolic.api.ranges import Range, entries, interval, wholes
+from symbolic.api.request import model_for, whole
+from symbolic.base import files, limits
+from symbolic.base.errors import InputError, unknown
+from symbolic.base.progress import note, track
+from symbolic.checking import typed
+from symbolic.checking.options import ModelOptions
+from symbolic.models.model import Model
+from symbolic.rendering.tables import Figures, Table
+from symbolic.solvers.expansion import coefficients
+from symbolic.solvers.numeric import prepared
+from symbolic.solvers.quantities import QUANTITIES
+from symbolic.solvers.query import Query, domain
+from symbolic.solvers.sweep import sojourn_profile, sweep
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# For each kind of plot, the options that it takes.
+_KINDS = {
+    "time": {"beta", "order", "runs", "points", "i"},
+    "sojourn": {"beta", "runs", "i"},
+    "plane": {"b", "c", "points"},
+}
+_DOTS = 10
+_MOST_PANELS = 8
+
+
+def plot(
+    kind: str,
+    *,
+    N: int,
+    i: int | None = None,
+    beta: object = None,
+    order: Range | None = None,
+    runs: int | None = None,
+    seed: int = 0,
+    b: object = None,
+    c: object = None,
+    points: int | None = None,
+    output: str | os.PathLike[str] | None = None,
+    data: str | os.PathLike[str] | None = None,
+    **options: Unpack[ModelOptions],
+) -> Figure:
+    """Draw a matplotlib figure; save it to `output` (.pdf, .png or .svg), and its `data` as CSV.
+
+    "time": the fixation time against the interval `beta`, with the series of each `order`.
+    "sojourn": the sojourn times by state, one panel for each value in `beta`.
+    "plane": the number of crossings for the games 0, b, c, 1 over the intervals `b` and `c`.
+    With `runs`, the first two also show simulated points.
+    """
+    if kind not in _KINDS:
+        raise unknown("kind of plot", kind, _KINDS)
+    given = {"i": i, "beta": beta, "order": order, "runs": runs, "b": b, "c": c, "points": points}
+    given = {name: value for name, value in given.items() if value is not None}
+    if extra := given.keys() - _KINDS[kind]:
+        raise InputError(f"a plot of the kind '{kind}' takes no {min(extra)}.")
+    if find_spec("matplotlib") is None:
+        raise InputError(
+            "plots need matplotlib: install Sojourn with its extra, as in pip install '.[plot]'."
+        )
+    from symbolic.rendering import figures
+
+    target = None if output is None else Path(output)
+    image_kind = None if target is None else figures.kind_of(target)
+    if target is not None and image_kind is None:
+        raise InputError(f"cannot tell the format of {target}: end it in .pdf, .png or .svg.")
+    size = whole(N, "N")
+    draw = {"time": _time, "sojourn": _sojourn, "plane": _plane}[kind]
+    figure, table = draw(
+        figures, model_for(options, size), size, given | {"seed": whole(seed, "the seed")}
+    )
+    if target is not None and image_kind is not None:
+        files.write(target, figure.image(image_kind))
+        note(f"Wrote {target}")
+    if data is not None:
+        files.write(Path(data), table.render("csv"), [target] if target else [])
+        note(f"Wrote {data}")
+    result: Figure = figure
+    return result
+
+
+def _title(model: Model, size: int) -> str:
+    values = dict(model.values)
+    payoffs = [f"{float(values[s]):g}" for s in GAME if s in values and values[s].is_number]
+    game = f", $(a, b, c, d) = ({', '.join(payoffs)})$" if len(payoffs) == 4 else ""
+    return f"{model.name}, $N = {size}${game}"
+
+
+def _count(given: Mapping[str, Any], default: int, most: int) -> int:
+    count = whole(given.get("points", default), "points")
+    limits.at_most(count, most, "the number of points")
+    if count < 2:
+        raise InputError("a plot needs at least 2 points.")
+    return count
+
+
+def _exact(value: float) -> sympy.Rational:
+    return sympy.Rational(f"{value:.12g}")
+
+
+def _cell(value: float) -> Figures:
+    return Figures(f"{value:.10g}")
+
+
+def _time(figures: Any, model: Model, size: int, given: Mapping[str, Any]) -> tuple[Any, Table]:
+    start = whole(given.get("i", 1), "i")
+    curve = fixation_curve(model, size, start)
+    low, high = (
+        interval(given["beta"], "beta") if "beta" in given else (0.0, curve.interesting_until)
+    )
+    betas = np.linspace(low, high, _count(given, 400, limits.PLOT_POINTS))
+    neutral = sweep(model, curve.query, np.zeros(1))[0]
+    exact = sweep(model, curve.query, betas) / neutral - 1
+    orders = wholes(given["order"], "the order") if "order" in given else []
+    terms = (
+        coefficients(model, curve.query, max(orders), domain(("i",), curve.query.numbers, ()))
+        if orders
+        else []
+    )
+    series = {
+        k: np.polyval([float(term) for term in terms[k::-1]], betas) / neutral - 1 for k in orders
+    }
+    dots = {}
+    for n in track(
+        np.unique(np.linspace(0, len(betas) - 1, _DOTS + 1).astype(int)) if "runs" in given else [],
+        "Simulated points",
+    ):
+        (estimate,) = estimates(
+            prepared(model, size, _exact(betas[n])),
+            curve.query,
+            given["runs"],
+            given["seed"] + int(n),
+        )
+        dots[n] = (betas[n], estimate.value / neutral - 1, estimate.standard_error / neutral)
+    columns = [
+        "beta",
+        "exact",
+        *(f"order {k}" for k in series),
+        *(["simulated", "standard_error"] if dots else []),
+    ]
+    rows = [
+        [
+            *map(_cell, (x, exact[n], *(values[n] for values in series.values()))),
+            *(map(_cell, dots[n][1:]) if n in dots else [""] * 2 * bool(dots)),
+        ]
+        for n, x in enumerate(betas)
+    ]
+    return figures.time_plot(
+        _title(model, size), start, betas, exact, series, list(dots.values())
+    ), Table(columns, rows)
+
+
+def _sojourn(figures: Any, model: Model, size: int, given: Mapping[str, Any]) -> tuple[Any, Table]:
+    start = whole(given.get("i", 1), "i")
+    curve = fixation_curve(model, size, start)
+    chosen = (
+        entries(given["beta"])
+        if "beta" in given
+        else [f"{curve.interesting_until * x:.2g}" for x in (0.1, 0.25, 0.5, 1)]
+    )
+    limits.at_most(len(chosen), _MOST_PANELS, "the number of values of beta")
+    neutral = sojourn_profile(prepared(model, size, sympy.S.Zero), size, start)
+    query = replace(
+        curve.query, quantity=QUANTITIES["tN_ij"], numbers={**curve.query.numbers, "j": start}
+    )
+    panels, rows = [], []
+    for n, beta in enumerate(typed.number(entry, "beta") for entry in chosen):
+        at = prepared(model, size, beta)
+        changes = sojourn_profile(at, size, start) / neutral - 1
+        found = (
+            estimates(at, query, given["runs"], given["seed"] + n, range(1, size))
+            if "runs" in given
+            else []
+        )
+        dots = [
+            (e.value / base - 1, e.standard_error / base)
+            for e, base in zip(found, neutral, strict=False)
+        ]
+        panels.append((float(beta), changes, dots))
+        rows += [
+            [_cell(float(beta)), j + 1, _cell(change), *map(_cell, dots[j] if dots else ())]
+            for j, change in enumerate(changes)
+        ]
+    columns = ["beta", "j", "exact", *(["simulated", "standard_error"] if "runs" in given else [])]
+    return figures.sojourn_plot(_title(model, size), start, panels), Table(columns, rows)
+
+
+def _plane(figures: Any, model: Model, size: int, given: Mapping[str, Any]) -> tuple[Any, Table]:
+    count = _count(given, 200, limits.PLANE_SIDE)
+    bs, cs = (
+        np.linspace(*interval(given.get(name, default), name), count)
+        for name, default in (("b", "-1..3"), ("c", "-2..2"))
+    )
+    counts = crossing_counts(model, size, bs, cs)
+    rows = [
+        [_cell(b), _cell(c), int(n)]
+        for c, line in zip(cs, counts, strict=True)
+        for b, n in zip(bs, line, strict=True)
+    ]
+    title = rf"{_title(model, size)}: solutions of $t_1^N(\beta) = t_1^N(0)$"
+    return figures.plane_plot(title, bs, cs, counts), Table(["b", "c", "crossings"], rows)

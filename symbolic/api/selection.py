@@ -1,0 +1,76 @@
+"""A game across many intensities of selection."""
+
+from __future__ import annotations
+
+from typing import Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from symbolic.algebra.arrays import Array
+from symbolic.analysis.estimates import Estimate, estimates
+from symbolic.analysis.reach import Reach, series_reach
+from symbolic.analysis.slowdown import Slowdown, analyse
+from symbolic.api.numbers import at_beta
+from symbolic.api.request import Options, model_for, request, whole
+from symbolic.base.errors import InputError
+from symbolic.checking import typed
+from symbolic.checking.options import ModelOptions
+from symbolic.solvers import sweep as sweep_solver
+
+
+def sweep(
+    quantity: str, beta: ArrayLike, *, log: bool = False, **options: Unpack[Options]
+) -> Array:
+    """A quantity at many β at once, as floats with about ten good digits.
+
+    With `log`, its natural logarithm, which neither overflows nor underflows.
+
+    >>> sweep("tN", [0, 0.05], N=20, i=1, game="0,5,-0.1,1").round(3).tolist()
+    [380.0, 390.456]
+    """
+    try:
+        betas = np.asarray(beta, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("beta must be an array of numbers.") from None
+    return sweep_solver.sweep(*request(quantity, options), betas, log)
+
+
+def slowdown(*, N: int, i: int = 1, **options: Unpack[ModelOptions]) -> Slowdown:
+    """How the time to fixation depends on β: its slope, crossings, extrema and limit.
+
+    >>> result = slowdown(N=20, game="0,5,-0.1,1")
+    >>> print(result.crossings[0], result.certified)
+    0.0674929424178665 True
+    """
+    size = whole(N, "N")
+    return analyse(model_for(options, size), size, whole(i, "i"))
+
+
+def reach(
+    quantity: str, order: int, *, tolerance: object = "0.01", **options: Unpack[Options]
+) -> Reach:
+    """The range (low, high) of β in which the series has at most this relative error.
+
+    >>> [round(float(end), 4) for end in reach("tN", 2, N=20, i=1, game="0,5,-0.1,1")]
+    [-0.0357, 0.0411]
+    """
+    return series_reach(
+        *request(quantity, options),
+        whole(order, "the order"),
+        typed.number(tolerance, "the tolerance"),
+    )
+
+
+def simulate(
+    quantity: str, beta: object, *, runs: int = 10_000, seed: int = 0, **options: Unpack[Options]
+) -> Estimate:
+    """A Monte-Carlo estimate with its standard error. The same seed gives the same runs.
+
+    >>> estimate = simulate("phi", 0, N=4, i=1, game="0,0,0,0")
+    >>> abs(estimate.value - 1 / 4) < 4 * estimate.standard_error
+    True
+    """
+    return estimates(
+        *at_beta(quantity, beta, options), whole(runs, "runs"), whole(seed, "the seed")
+    )[0]

@@ -1,0 +1,228 @@
+"""Tables over ranges of N, the states and the order."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from itertools import islice
+from typing import Any, Unpack
+
+import sympy
+
+from symbolic.algebra.field import in_field
+from symbolic.algebra.layout import Layout
+from symbolic.algebra.rings import Fractions
+from symbolic.api import formulas, numbers
+from symbolic.api.ranges import Range, entries, wholes
+from symbolic.api.request import request
+from symbolic.api.verdicts import shipped_claims
+from symbolic.base import limits
+from symbolic.base.errors import InputError, Undefined, unknown
+from symbolic.base.progress import track
+from symbolic.checking import typed
+from symbolic.checking.claims.checker import derive_coefficient
+from symbolic.checking.options import ModelOptions
+from symbolic.checking.single import quantity_node
+from symbolic.rendering import latex
+from symbolic.rendering.tables import Figures, Label, Table
+from symbolic.solvers.quantities import QUANTITIES, STATES
+from symbolic.solvers.query import check_numbers
+
+Point = dict[str, int]
+Cells = Callable[[Point], list[list[object]]]
+
+
+def table(
+    quantity: str,
+    *,
+    N: Range | None = None,
+    i: Range | None = None,
+    j: Range | None = None,
+    t: Range | None = None,
+    k: Range | None = None,
+    order: Range | None = None,
+    term: str | None = None,
+    beta: object = None,
+    digits: int = 6,
+    where: str | None = None,
+    moment: int = 1,
+    variance: bool = False,
+    **options: Unpack[ModelOptions],
+) -> Table:
+    """A quantity, or one of the paper's coefficients such as "E1hat", over ranges like "2..6".
+
+    The entries are exact results; or with `order` the coefficients of those powers of β, and with
+    `term` only of that monomial, such as "u*v"; or with `beta` numbers. A state may be "all".
+
+    >>> table("tN", N="3..4", i=1, order=1, term="u").rows
+    [[3, 1, 1, -1/2], [4, 1, 1, -8/3]]
+    """
+    ranges = {
+        name: value
+        for name, value in {"N": N, "i": i, "j": j, "t": t, "k": k}.items()
+        if value is not None
+    }
+    if order is not None and beta is not None:
+        raise InputError("give an order or a beta, not both.")
+    if order is None and (term is not None or where is not None):
+        raise InputError("term and where go with an order.")
+    shared: dict[str, Any] = {**options, "moment": moment, "variance": variance}
+    if quantity not in QUANTITIES:
+        if order is not None or beta is not None or moment != 1 or variance:
+            _coefficient_claim(quantity)
+            raise InputError(
+                f"{quantity} is a coefficient already: it takes no order, beta or moment."
+            )
+        indices, headings, cells = _coefficient(quantity, options)
+        if extra := ranges.keys() - {"N", *indices}:
+            raise InputError(f"{quantity} has no index {min(extra)}.")
+    else:
+        query = request(quantity, shared | {"N": None if "up" not in options else _first(N)})[1]
+        name = latex.plain(quantity_node(query))
+        indices = query.quantity.indices if order is None else ()
+        if order is not None:
+            orders = wholes(order, "the order")
+            headings, cells = _series(quantity, name, orders, term, where, shared)
+        elif beta is not None:
+            betas = [typed.number(entry, "beta") for entry in entries(beta)]
+            headings = [sympy.Symbol("beta"), Label("value", name)]
+            cells = lambda at: [
+                [b, Figures(numbers.decimal(quantity, b, digits, shared | at))] for b in betas
+            ]  # noqa: E731
+        else:
+            headings = [Label("value", name)]
+            cells = lambda at: [[formulas.exact(quantity, **shared, **at)]]  # type: ignore[arg-type]  # noqa: E731
+    if "N" in ranges:
+        ranges = {
+            n: ranges.get(n, "all")
+            for n in ("N", "i", "j", "t", "k")
+            if n in ranges or (n in indices and n in STATES)
+        }
+    points = list(islice(_points(ranges, {}), limits.TABLE_ROWS + 1))
+    if len(points) > limits.TABLE_ROWS:
+        raise InputError(f"a table has at most {limits.TABLE_ROWS:,} rows.")
+    return Table(
+        [*map(sympy.Symbol, ranges), *headings], _rows(points, cells), _caption(quantity, options)
+    )
+
+
+def _first(sizes: Range | None) -> int | None:
+    return None if sizes is None else wholes(sizes, "N")[0]
+
+
+def _points(ranges: Mapping[str, Range], point: Point) -> Iterator[Point]:
+    if len(point) == len(ranges):
+        yield point
+        return
+    name, values = list(ranges.items())[len(point)]
+    if isinstance(values, str) and values == "all" and name in STATES:
+        if "N" not in point:
+            raise InputError(f"all states {name} need numbers for N.")
+        chosen: Any = range(1, point["N"])
+    else:
+        chosen = wholes(values, name)
+        check_numbers({name: min(chosen)})
+    for value in chosen:
+        if name not in STATES or value <= point.get("N", value):
+            yield from _points(ranges, {**point, name: value})
+
+
+def _rows(points: list[Point], cells: Cells) -> list[list[object]]:
+    """A point at which the quantity has no value is left out."""
+    rows: dict[int, list[list[object]]] = {}
+    problem = InputError("no state in these ranges lies within 0 … N.")
+    # The largest N comes first, so that one past a limit is refused before any work is done.
+    for position, point in track(list(enumerate(points))[::-1], "Rows"):
+        try:
+            rows[position] = [[*point.values(), *row] for row in cells(point)]
+        except Undefined as error:
+            problem = error
+    if not rows:
+        raise problem
+    return [row for position in sorted(rows) for row in rows[position]]
+
+
+def _series(
+    quantity: str,
+    name: str,
+    orders: list[int],
+    term: str | None,
+    where: str | None,
+    shared: Mapping[str, Any],
+) -> tuple[list[object], Cells]:
+    monomial = None if term is None else typed.expression(term, "the term")
+
+    def cells(at: Point) -> list[list[object]]:
+        try:
+            series = formulas.coefficients(
+                quantity, max(orders), where, "summation", {**shared, **at}
+            )
+        except InputError as error:
+            if where and str(error).startswith("no population"):
+                raise Undefined(str(error)) from None
+            raise
+        if monomial is not None:
+            parameters = request(quantity, {**shared, **at})[0].parameters
+            series = [
+                _part(series[k], monomial, parameters) if k in orders else series[k]
+                for k in range(len(series))
+            ]
+        return [[k, series[k]] for k in orders]
+
+    if min(orders) < 0:
+        raise InputError("an order must be 0 or more.")
+    powers = r"\beta^n" if monomial is None else rf"{latex.plain(monomial)}\,\beta^n"
+    return [Label("order", "n"), Label("coefficient", f"[{powers}]\\,{name}")], cells
+
+
+def _part(coefficient: sympy.Expr, monomial: sympy.Expr, parameters: list[str]) -> sympy.Expr:
+    """The factor of one monomial in the parameters."""
+    powers = {} if monomial == 1 else monomial.as_powers_dict()
+    if not all(
+        str(base) in parameters and power.is_Integer and power > 0 for base, power in powers.items()
+    ):
+        raise InputError(
+            f"the term must be a product of {', '.join(parameters) or 'parameters'}, not {monomial}."
+        )
+    if isinstance(coefficient, sympy.Piecewise):
+        return sympy.Piecewise(
+            *((_part(value, monomial, parameters), when) for value, when in coefficient.args)
+        )
+    for base, power in powers.items():
+        coefficient = coefficient.diff(base, power) / sympy.factorial(power)
+    return _laid_out(
+        coefficient.xreplace({sympy.Symbol(name): sympy.S.Zero for name in parameters})
+    )
+
+
+def _laid_out(value: sympy.Expr) -> sympy.Expr:
+    if value.has(sympy.harmonic):
+        return sympy.factor_terms(value)
+    return in_field(lambda field: Layout(field).collected(Fractions(field).read(value)))
+
+
+def _coefficient_claim(name: str) -> Mapping[str, Any]:
+    claims = {claim["id"]: claim for claim in shipped_claims().claims if "defined_by" in claim}
+    if name not in claims:
+        raise unknown("quantity or coefficient", name, [*QUANTITIES, *claims])
+    return claims[name]
+
+
+def _coefficient(name: str, options: ModelOptions) -> tuple[tuple[str, ...], list[object], Cells]:
+    _coefficient_claim(name)
+    left, formula, problem = derive_coefficient(shipped_claims(), name, options)
+
+    def cells(at: Point) -> list[list[object]]:
+        if all(region.at(at).empty for region in problem.regions):
+            raise Undefined(f"{name} is defined for {problem.describe()}.")
+        limits.at_most(
+            at.get("N", 0), limits.HARMONIC_WRITTEN_OUT, "N in a table of this coefficient"
+        )
+        value = formula.xreplace({sympy.Symbol(n): sympy.Integer(v) for n, v in at.items()})
+        return [[_laid_out(value) if at else formula]]
+
+    return tuple(problem.names[1:]), [Label("value", latex.plain(left))], cells
+
+
+def _caption(quantity: str, options: ModelOptions) -> str:
+    what = QUANTITIES[quantity].meaning if quantity in QUANTITIES else "coefficient"
+    return f"{quantity}: {what}; model {options.get('model') or ('custom' if options.get('up') is not None else 'moran')}"

@@ -1,0 +1,58 @@
+"""The `sojourn` command."""
+
+from __future__ import annotations
+
+import gc
+import io
+import os
+import re
+import sys
+from collections.abc import Sequence
+
+from symbolic.base.errors import InputError
+from symbolic.cli import formulas, numbers, verdicts  # noqa: F401 (they register their commands)
+from symbolic.cli.app import app
+from symbolic.cli.terminal import listening, terminal_text
+
+_FLAG = re.compile(r"--[a-zA-Z-]*(=.*)?|-[Nijtk]=?\d*|-h|-o.*", re.DOTALL)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line, and return its exit status."""
+    arguments = list(arguments)
+    if arguments[:1] == ["check"]:
+        # A formula may start with a minus sign, and is then no option.
+        arguments = [
+            f" {word}" if word[:1] == "-" and not _FLAG.fullmatch(word) else word
+            for word in arguments
+        ]
+    try:
+        with listening():
+            app(arguments, prog_name="sojourn")
+    except SystemExit as stop:
+        if stop.code == 130:
+            sys.stderr.write("Interrupted.\n")
+        return int(stop.code or 0)
+    except KeyboardInterrupt:
+        sys.stderr.write("Interrupted.\n")
+        return 130
+    except (InputError, MemoryError) as error:
+        sys.stderr.write(f"error: {terminal_text(str(error)) or 'out of memory.'}\n")
+        return 2
+    return 0
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    sys.set_int_max_str_digits(0)
+    # A derivation makes millions of small objects and few cycles. Collecting them seldom, and
+    # not freeing them one by one at the end, saves a quarter of the main job's time.
+    gc.set_threshold(100_000, 50, 100)
+    status = run(sys.argv[1:])
+    try:
+        sys.stdout.flush()
+        sys.stderr.flush()
+    finally:
+        os._exit(status)

@@ -1,0 +1,155 @@
+"""The application, and the flags that its commands share.
+
+A command names a group of flags by its key in `_GROUPS`, and gets their values in `options`,
+under the names that the Python functions use.
+"""
+
+import inspect
+import json
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from symbolic import __version__
+from symbolic.base import files
+from symbolic.base.errors import InputError, unknown
+from symbolic.cli.terminal import show
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def flag(*names: str, about: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=about, metavar=metavar, show_default=False)
+
+
+Quantity = Annotated[
+    str, typer.Argument(metavar="QUANTITY", help="Such as phi, t, tN, t0, phi_ij, t_ij, r, up.")
+]
+Output = Annotated[Path | None, flag("-o", "--output", about="Write to this file.", metavar="FILE")]
+Where = Annotated[str | None, flag("--where", about="The domain, such as 'i>j'.")]
+Order = Annotated[int, flag("--order", about="The highest power of beta.", metavar="K")]
+Beta = Annotated[
+    str, flag("--beta", about="The intensity of selection; 0.1 is exactly 1/10.", metavar="X")
+]
+Seed = Annotated[int, flag("--seed", about="The seed of the random numbers [0].")]
+
+
+def formats(*names: str) -> Any:
+    return flag("--format", about=f"{', '.join(names)} [{names[0]}].")
+
+
+_GROUPS: dict[str, dict[str, tuple[Any, Any, Any]]] = {
+    "numbers": {
+        "N": (int | None, None, flag("-N", about="The population size.")),
+        "i": (int | None, None, flag("-i", about="The initial number of A.")),
+        "j": (int | None, None, flag("-j", about="The state that is visited.")),
+        "t": (int | None, None, flag("-t", about="The number of steps, for q_t, p_t and P_t.")),
+        "k": (int | None, None, flag("-k", about="The number of returns, for rho.")),
+    },
+    "moments": {
+        "moment": (int, 1, flag("--moment", about="This raw moment of t, tN or t0.", metavar="K")),
+        "variance": (bool, False, flag("--variance", about="The variance of t, tN or t0.")),
+    },
+    "model": {
+        "model": (
+            str | None,
+            None,
+            flag("--model", about="A built-in model, such as fermi [moran]."),
+        ),
+        "up": (
+            str | None,
+            None,
+            flag("--up", about="Your own T^+, in i, N and beta.", metavar="EXPR"),
+        ),
+        "down": (str | None, None, flag("--down", about="Your own T^-.", metavar="EXPR")),
+        "game": (str | None, None, flag("--game", about="The payoffs.", metavar="a,b,c,d")),
+        "set": (
+            list[str] | None,
+            None,
+            flag("--set", about="Give a parameter a value.", metavar="NAME=VALUE"),
+        ),
+    },
+}
+
+
+def command(
+    name: str, example: str, *groups: str
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    def register(function: Callable[..., None]) -> Callable[..., None]:
+        shared = {key: entry for group in groups for key, entry in _GROUPS[group].items()}
+
+        def run(**values: Any) -> None:
+            options = {key: values.pop(key) for key in shared}
+            options["set"] = _assignments(options["set"] or [])
+            function(
+                options={key: value for key, value in options.items() if value is not None},
+                **values,
+            )
+
+        own = [p for p in inspect.signature(function).parameters.values() if p.name != "options"]
+        more = [
+            inspect.Parameter(
+                key,
+                inspect.Parameter.KEYWORD_ONLY,
+                default=default,
+                annotation=Annotated[kind, option],
+            )
+            for key, (kind, default, option) in shared.items()
+        ]
+        run.__signature__ = inspect.Signature([*own, *more])  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in [*own, *more]}
+        app.command(
+            name, help=function.__doc__, epilog=f"\b\nExample:\n  sojourn {name} {example}"
+        )(run)
+        return function
+
+    return register
+
+
+def _assignments(texts: Iterable[str]) -> dict[str, str]:
+    values = {}
+    for part in (part for text in texts for part in text.split(",")):
+        name, equals, value = (piece.strip() for piece in part.partition("="))
+        if not (name and equals and value) or name in values:
+            raise InputError(f"--set takes NAME=VALUE, once for each name; not '{part}'.")
+        values[name] = value
+    return values
+
+
+def choose(format: str, *known: str) -> None:
+    if format not in known:
+        raise unknown("format", format, known)
+
+
+def emit(
+    result: str | Mapping[str, Any], output: Path | None, sources: Iterable[Path] = ()
+) -> None:
+    text = result if isinstance(result, str) else json.dumps(result, indent=2)
+    text = text.rstrip("\n") + "\n"
+    if output is None or str(output) == "-":
+        show(text)
+    else:
+        files.write(output, files.signed(output, text), sources)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        show(f"sojourn {__version__}\n")
+        raise typer.Exit
+
+
+@app.callback(epilog="\b\nExample:\n  sojourn verify paper.tex")
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Exact derivations for birth-death processes, and a checker for printed formulas."""

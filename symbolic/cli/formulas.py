@@ -1,0 +1,153 @@
+"""The commands whose results are formulas."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import symbolic
+from symbolic.base.errors import InputError
+from symbolic.cli.app import Order, Output, Quantity, Where, choose, command, emit, flag, formats
+
+_FORMATS = ("text", "latex", "json", "mathematica", "numpy")
+Format = Annotated[str, formats(*_FORMATS)]
+_TABLE_SUFFIXES = {".md": "markdown", ".csv": "csv", ".json": "json"}
+
+
+def _text(expression: Any) -> str:
+    return symbolic.export(expression, "text")
+
+
+@command("exact", "tN -N 4 -i 1 --model toy", "numbers", "moments", "model")
+def exact(
+    quantity: Quantity, options: dict[str, Any], format: Format = "text", output: Output = None
+) -> None:
+    """A quantity at a fixed N, as a rational function."""
+    choose(format, *_FORMATS)
+    result = symbolic.exact(quantity, **options)
+    emit(
+        {"expression": _text(result)}
+        if format == "json"
+        else symbolic.export(result, format, name=quantity),
+        output,
+    )
+
+
+@command("expand", "tN -i 1 --order 2", "numbers", "moments", "model")
+def expand(
+    quantity: Quantity,
+    order: Order,
+    options: dict[str, Any],
+    where: Where = None,
+    large_n: Annotated[
+        bool, flag("--large-N", about="Keep the leading power of N, at fixed payoffs.")
+    ] = False,
+    route: Annotated[
+        str, flag("--route", about="summation, or exact: expand the exact result [summation].")
+    ] = "summation",
+    format: Format = "text",
+    output: Output = None,
+) -> None:
+    """The series of a quantity in beta. An N, i or j that is left out stays a symbol."""
+    from symbolic.api.formulas import coefficients, leading_terms
+    from symbolic.solvers.expansion import series
+
+    choose(format, *_FORMATS)
+    large = leading_terms(quantity, order, where, options) if large_n else None
+    terms = large.leading if large else coefficients(quantity, order, where, route, options)
+    if format == "json":
+        emit(
+            {
+                "coefficients": list(map(_text, terms)),
+                **({"scaled": _text(large.scaled)} if large else {}),
+            },
+            output,
+        )
+    elif format == "text":
+        lines = [f"beta^{power}: {_text(term)}" for power, term in enumerate(terms)]
+        emit(
+            "\n".join(lines + ([f"at fixed N*beta: {_text(large.scaled)}"] if large else [])),
+            output,
+        )
+    else:
+        emit(symbolic.export(series(terms), format, name=quantity), output)
+
+
+@command("limit", "tN -N 20 -i 1 --game 0,5,-0.1,1", "numbers", "moments", "model")
+def limit(
+    quantity: Quantity, options: dict[str, Any], format: Format = "text", output: Output = None
+) -> None:
+    """The exact limit as beta grows without bound, or the rate at which it diverges."""
+    from symbolic.analysis.strong import asymptote
+    from symbolic.api.request import request
+
+    choose(format, *_FORMATS)
+    term = asymptote(*request(quantity, options))
+    rate = str(term.rate if term.coefficient else 0)
+    if format == "json":
+        emit(
+            {"expression": _text(term.limit), "rate": rate, "leading": _text(term.expression)},
+            output,
+        )
+    elif format == "text" and term.limit.is_infinite:
+        emit(f"oo\nexponential rate: {rate}\nleading term: {_text(term.expression)}", output)
+    else:
+        emit(symbolic.export(term.limit, format, name=quantity), output)
+
+
+def _range(name: str, about: str) -> Any:
+    return flag(name, about=about, metavar="RANGE")
+
+
+@command("table", "tN -N 3..8 -i 1 --order 2 -o second-order.tex", "moments", "model")
+def table(
+    quantity: Quantity,
+    options: dict[str, Any],
+    size: Annotated[str | None, _range("-N", "Such as 5, 2..6 or 10,20,50.")] = None,
+    i: Annotated[str | None, _range("-i", "A range, or all.")] = None,
+    j: Annotated[str | None, _range("-j", "A range, or all.")] = None,
+    t: Annotated[str | None, _range("-t", "The numbers of steps.")] = None,
+    k: Annotated[str | None, _range("-k", "The numbers of returns.")] = None,
+    order: Annotated[
+        str | None, _range("--order", "List the coefficients of these powers of beta.")
+    ] = None,
+    term: Annotated[
+        str | None, flag("--term", about="Only the factor of this monomial, such as 'u*v'.")
+    ] = None,
+    where: Where = None,
+    beta: Annotated[
+        str | None, flag("--beta", about="List numbers at these values, such as 0.1,1.")
+    ] = None,
+    digits: Annotated[int, flag("--digits", about="Their significant digits [6].")] = 6,
+    format: Annotated[
+        str | None,
+        flag(
+            "--format",
+            about="latex, document, markdown, csv or json [by the file's ending, else latex].",
+        ),
+    ] = None,
+    template: Annotated[
+        Path | None, flag("--template", about="Your own Jinja2 template.", metavar="FILE")
+    ] = None,
+    output: Output = None,
+) -> None:
+    """A quantity, or a coefficient such as E1hat, over ranges of N, i, j or the order."""
+    from symbolic.rendering.tables import FORMATS
+
+    if format and template:
+        raise InputError("give a format or a template, not both.")
+    format = format or _TABLE_SUFFIXES.get(output.suffix.lower() if output else "", "latex")
+    choose(format, *FORMATS)
+    result = symbolic.table(
+        quantity,
+        N=size,
+        i=i,
+        j=j,
+        t=t,
+        k=k,
+        order=order,
+        term=term,
+        where=where,
+        beta=beta,
+        digits=digits,
+        **options,
+    )
+    emit(result.render(format, template), output, [template] if template else [])

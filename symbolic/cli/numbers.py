@@ -1,0 +1,264 @@
+"""The commands whose results are numbers or plots."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from itertools import groupby
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import symbolic
+from symbolic.cli.app import (
+    Beta,
+    Order,
+    Output,
+    Quantity,
+    Seed,
+    choose,
+    command,
+    emit,
+    flag,
+    formats,
+)
+
+_FORMATS = ("text", "latex", "json")
+Format = Annotated[str, formats(*_FORMATS)]
+Size = Annotated[int, flag("-N", about="The population size.")]
+Start = Annotated[int | None, flag("-i", about="The initial number of A [1].")]
+
+
+def _decimal(value: Any, digits: int = 15) -> str:
+    import mpmath
+
+    return str(mpmath.nstr(value, digits)).replace("+inf", "inf")
+
+
+def _report(
+    data: dict[str, Any], lines: Sequence[tuple[str, str]], format: str, output: Path | None
+) -> None:
+    """Named values: `data` for JSON, and `lines` for people."""
+    if format == "latex":
+        emit(symbolic.Table(["", "value"], lines).render("latex"), output)
+    else:
+        width = max(len(name) for name, _ in lines)
+        emit(
+            data
+            if format == "json"
+            else "\n".join(f"{name:{width}}  {value}" for name, value in lines),
+            output,
+        )
+
+
+@command("eval", "tN -N 20 -i 1 --game 0,5,-0.1,1 --beta 0.05", "numbers", "moments", "model")
+def evaluate(
+    quantity: Quantity,
+    beta: Beta,
+    options: dict[str, Any],
+    digits: Annotated[int, flag("--digits", about="Significant digits [15].")] = 15,
+    format: Format = "text",
+    output: Output = None,
+) -> None:
+    """A quantity as a number, with every printed digit correct."""
+    from symbolic.api.numbers import decimal
+    from symbolic.rendering.latex import scientific
+
+    choose(format, *_FORMATS)
+    value = decimal(quantity, beta, digits, options)
+    emit(
+        {"value": value} if format == "json" else scientific(value) if format == "latex" else value,
+        output,
+    )
+
+
+def _states(states: Sequence[int]) -> str:
+    runs = (
+        [state for _, state in run]
+        for _, run in groupby(enumerate(states), lambda pair: pair[1] - pair[0])
+    )
+    return (
+        ", ".join(f"{run[0]}..{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs) or "none"
+    )
+
+
+@command("slowdown", "-N 20 --game 0,5,-0.1,1", "model")
+def slowdown(
+    size: Size,
+    options: dict[str, Any],
+    i: Start = None,
+    format: Format = "text",
+    output: Output = None,
+) -> None:
+    """How the fixation time of a mutant depends on beta."""
+    choose(format, *_FORMATS)
+    result = symbolic.slowdown(N=size, i=1 if i is None else i, **options)
+    data = dict(vars(result))
+    for key in ("i_star", "neutral", "slope", "limit", "rate"):
+        data[key] = None if data[key] is None else symbolic.export(data[key], "text")
+    data["crossings"] = [_decimal(crossing) for crossing in result.crossings]
+    data["extrema"] = [
+        {**vars(e), "beta": _decimal(e.beta), "relative_change": _decimal(e.relative_change)}
+        for e in result.extrema
+    ]
+
+    def exact(value: Any) -> str:
+        text = symbolic.export(value, "text")
+        return (
+            text
+            if value.is_Integer
+            else f"{text} = {float(value):.6g}"
+            if len(text) < 40
+            else f"{float(value):.12g}"
+        )
+
+    lines = []
+    if result.game_class:
+        differs = result.infinite_class not in (None, result.game_class)
+        lines.append(
+            (
+                "class",
+                result.game_class
+                + (f" at this N; {result.infinite_class} by its payoffs" if differs else ""),
+            )
+        )
+        lines.append(("i*", "none" if result.i_star is None else exact(result.i_star)))
+    trend = (
+        "slowdown"
+        if result.slope > 0
+        else "speedup"
+        if result.slope < 0
+        else "no change at first order"
+    )
+    lines += [
+        ("neutral time", exact(result.neutral)),
+        ("initial slope", f"{exact(result.slope)} ({trend})"),
+    ]
+    lines.append(
+        (
+            "weak selection",
+            f"more time in states {_states(result.gain)}; less in {_states(result.lose)}",
+        )
+    )
+    proof = "proved to be all" if result.certified else "from a scan, not certified"
+    lines.append(("crossings", f"{', '.join(data['crossings']) or 'none'} ({proof})"))
+    for e in result.extrema:
+        change = f"beta = {_decimal(e.beta, 12)}, relative change {_decimal(e.relative_change, 10)}"
+        lines.append(
+            (e.kind, f"{change}; more time in {_states(e.gain)}; less in {_states(e.lose)}")
+        )
+    if result.limit is None:
+        lines.append(("limit", "none: the model does not extend to every beta"))
+    else:
+        lines.append(
+            (
+                "limit",
+                f"diverges, at the exponential rate {data['rate']}"
+                if result.limit.is_infinite
+                else exact(result.limit),
+            )
+        )
+    _report(data, lines, format, output)
+
+
+@command("reach", "tN --order 2 -N 20 -i 1 --game 0,5,-0.1,1", "numbers", "moments", "model")
+def reach(
+    quantity: Quantity,
+    order: Order,
+    options: dict[str, Any],
+    tolerance: Annotated[
+        str, flag("--tolerance", about="The relative error allowed [0.01].")
+    ] = "0.01",
+    format: Format = "text",
+    output: Output = None,
+) -> None:
+    """The range of beta in which a series matches the exact value."""
+    choose(format, *_FORMATS)
+    data = {
+        name: _decimal(end, 6)
+        for name, end in symbolic.reach(quantity, order, tolerance=tolerance, **options)
+        ._asdict()
+        .items()
+    }
+    _report(data, list(data.items()), format, output)
+
+
+@command(
+    "simulate",
+    "tN -N 20 -i 1 --game 0,5,-0.1,1 --beta 0.05 --runs 100000",
+    "numbers",
+    "moments",
+    "model",
+)
+def simulate(
+    quantity: Quantity,
+    beta: Beta,
+    options: dict[str, Any],
+    runs: Annotated[int, flag("--runs", about="The number of runs [10000].")] = 10_000,
+    seed: Seed = 0,
+    format: Format = "text",
+    output: Output = None,
+) -> None:
+    """A Monte-Carlo estimate of a quantity, with its standard error."""
+    choose(format, *_FORMATS)
+    data = asdict(symbolic.simulate(quantity, beta, runs=runs, seed=seed, **options))
+    lines = [
+        (name.replace("_", " "), f"{value:.6g}" if isinstance(value, float) else str(value))
+        for name, value in data.items()
+    ]
+    _report(data, lines, format, output)
+
+
+@command("plot", "time -N 20 --game 0,5,-0.1,1 --order 1,2 -o time.pdf", "model")
+def plot(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="time, sojourn or plane.")],
+    size: Size,
+    options: dict[str, Any],
+    output: Annotated[
+        Path | None,
+        flag(
+            "-o",
+            "--output",
+            about="A .pdf, .png or .svg file, or .csv for the data alone [KIND.pdf].",
+            metavar="FILE",
+        ),
+    ] = None,
+    data: Annotated[
+        Path | None, flag("--data", about="Also write the data, as CSV.", metavar="FILE")
+    ] = None,
+    i: Start = None,
+    beta: Annotated[
+        str | None, flag("--beta", about="For time an interval, 0..0.1; for sojourn a list, 0.1,1.")
+    ] = None,
+    order: Annotated[
+        str | None, flag("--order", about="For time, draw the series of these orders.")
+    ] = None,
+    runs: Annotated[
+        int | None, flag("--runs", about="Add simulated points with this many runs each.")
+    ] = None,
+    seed: Seed = 0,
+    b: Annotated[str | None, flag("-b", about="For plane, the interval of b [-1..3].")] = None,
+    c: Annotated[str | None, flag("-c", about="For plane, the interval of c [-2..2].")] = None,
+    points: Annotated[
+        int | None, flag("--points", about="Points along an axis [400; for plane 200].")
+    ] = None,
+) -> None:
+    """Plot the fixation time against beta, the sojourn times by state, or the plane of games."""
+    if output is not None and output.suffix.lower() == ".csv" and data is None:
+        output, data = None, output
+    elif output is None:
+        output = Path(f"{kind}.pdf")
+    symbolic.plot(
+        kind,
+        N=size,
+        i=i,
+        beta=beta,
+        order=order,
+        runs=runs,
+        seed=seed,
+        b=b,
+        c=c,
+        points=points,
+        output=output,
+        data=data,
+        **options,
+    )

@@ -1,0 +1,1 @@
+"""Results as LaTeX, text, source code, tables, reports and plots."""

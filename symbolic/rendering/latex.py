@@ -1,0 +1,287 @@
+r"""Formula trees as LaTeX.
+
+A formula is laid out so that TeX can break it wherever it is set as inline mathematics: brackets
+are sized by hand, since \left…\right cannot be broken; and a wide fraction or exponential is
+written on the line. Nothing but a tree is ever printed, so the output always compiles.
+"""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+import sympy
+
+from symbolic.checking.latex import tree
+from symbolic.checking.latex.notation import SLOT
+from symbolic.checking.latex.reader import Statement
+from symbolic.checking.latex.translation import from_sympy
+from symbolic.checking.latex.tree import Node
+from symbolic.solvers.quantities import QUANTITIES
+
+WIDE = 44  # In characters: the widest part that is never broken.
+_RELATIONS = {"==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge"}
+# TeX prefers to break between the outermost terms, and least likes to break a product.
+_BETWEEN_TERMS, _BETWEEN_FACTORS = "\\allowbreak\n", "\\penalty900\n"
+_BREAKS = re.compile(r"\\allowbreak\n|\\penalty900\n")
+
+
+class Box(NamedTuple):
+    text: str
+    width: int
+    tall: bool = False
+    depth: int = 0  # Of nested brackets.
+
+
+def _join(boxes: list[Box], separator: str = "") -> Box:
+    text = separator.join(box.text for box in boxes)
+    return Box(
+        text,
+        sum(box.width for box in boxes),
+        any(b.tall for b in boxes),
+        max(b.depth for b in boxes),
+    )
+
+
+def _solid(box: Box) -> str:
+    return _BREAKS.sub(" ", box.text).replace("\n", " ")
+
+
+class Printer:
+    def __init__(self, wide: int = WIDE) -> None:
+        self.wide = wide
+
+    def box(self, node: Node, outer: bool = False) -> Box:
+        match node:
+            case tree.Number(value, text):
+                digits = text or str(value)
+                chunks = [digits[k : k + 20] for k in range(0, len(digits), 20)]
+                return Box(
+                    "\\penalty900{}%\n".join(chunks) if len(digits) > self.wide else digits,
+                    len(digits),
+                )
+            case tree.Infinity():
+                return Box(r"\infty", 2)
+            case tree.Symbol(key, arguments):
+                return self._symbol(key, arguments)
+            case tree.Quantity(name, indices):
+                return (
+                    self._symbol("H_{#}", indices)
+                    if name == tree.HARMONIC
+                    else Box(quantity_latex(node), 4)
+                )
+            case tree.Add(terms):
+                return self._sum(terms, outer)
+            case tree.Multiply(factors):
+                return self._product(factors)
+            case tree.Divide(top, bottom, inline):
+                return self._quotient(top, bottom, inline)
+            case tree.Bracket(body):
+                return self._bracket(self.box(body))
+            case tree.Raise(base, exponent):
+                return self._power(base, exponent)
+            case tree.Call(function, arguments):
+                return self._call(function, [self.box(argument) for argument in arguments])
+            case tree.Repeat(is_sum, variable, low, high, body):
+                limits = f"_{{{variable}={_solid(self.box(low))}}}^{{{_solid(self.box(high))}}}"
+                return _join(
+                    [Box((r"\sum" if is_sum else r"\prod") + limits, 4, True), self._factor(body)],
+                    " ",
+                )
+            case tree.Comparison(left, relation, right):
+                return _join(
+                    [self.box(left), Box(_RELATIONS.get(relation, relation), 2), self.box(right)],
+                    " ",
+                )
+            case tree.Cases():
+                return self._cases(node)
+            case tree.Remainder(None):
+                return Box(r"\dots", 3)
+            case tree.Remainder(body, little) if body is not None:
+                return _join([Box("o" if little else "O", 1), self._bracket(self.box(body))])
+            case tree.Limit(variable, strong, body):
+                goal = r"\infty" if strong else "0"
+                return _join(
+                    [
+                        Box(rf"\lim_{{{_solid(self.box(variable))}\to {goal}}}", 4),
+                        self._factor(body),
+                    ],
+                    " ",
+                )
+            case tree.At(body, variable, value, size):
+                name, given = self.box(body), self.box(value)
+                name = (
+                    name._replace(text=name.text.replace("^{N}", f"^{{{size}}}")) if size else name
+                )
+                bare = given.text in (variable, "0") and variable != "i"
+                return _join(
+                    [name, self._bracket(given if bare else _join([Box(f"{variable}=", 2), given]))]
+                )
+        raise AssertionError(node)
+
+    def _symbol(self, key: str, arguments: tuple[Node, ...]) -> Box:
+        parts = key.split(SLOT)
+        boxes = [self.box(argument) for argument in arguments]
+        if any(len(box.text) > 1 for box in boxes):
+            parts = ["," if part == " " else part for part in parts]
+        text = parts[0] + "".join(
+            f"{_solid(box)}{part}" for box, part in zip(boxes, parts[1:], strict=True)
+        )
+        return Box(
+            text,
+            1 + (len(re.sub(r"\\[a-zA-Z]+|\W|_", "", key)) + sum(b.width for b in boxes)) * 3 // 4,
+        )
+
+    def _sum(self, terms: tuple[tuple[int, Node], ...], outer: bool) -> Box:
+        boxes = []
+        for position, (sign, term) in enumerate(terms):
+            mark = "-" if sign < 0 else "+" if position else ""
+            box = self._factor(term) if isinstance(term, tree.Add) else self.box(term)
+            if position:
+                mark = f" {mark}" + (_BETWEEN_TERMS if outer else "\n")
+            boxes.append(Box(mark + box.text, box.width + 2 * bool(mark), box.tall, box.depth))
+        return _join(boxes)
+
+    def _factor(self, node: Node) -> Box:
+        return self._bracket(self.box(node)) if isinstance(node, tree.Add) else self.box(node)
+
+    def _product(self, factors: tuple[Node, ...]) -> Box:
+        boxes: list[Box] = []
+        for position, factor in enumerate(factors):
+            box = self._factor(factor)
+            open_ended = (
+                isinstance(factor, tree.Repeat | tree.Limit) and position < len(factors) - 1
+            )
+            box = self._bracket(box) if open_ended else box
+            if position:
+                dot = r"\cdot " if box.text[0] in "0123456789." else ""
+                wide = box.width + boxes[-1].width > 12 or len(factors) > 8
+                box = box._replace(text=(_BETWEEN_FACTORS if wide else " ") + dot + box.text)
+            boxes.append(box)
+        return _join(boxes)
+
+    def _quotient(self, top: Node, bottom: Node, inline: bool) -> Box:
+        above, below = (
+            self.box(part.body if isinstance(part, tree.Bracket) and not inline else part)
+            for part in (top, bottom)
+        )
+        if not inline and max(above.width, below.width) <= self.wide:
+            return Box(
+                rf"\frac{{{_solid(above)}}}{{{_solid(below)}}}",
+                max(above.width, below.width) + 1,
+                True,
+            )
+        above = self._factor(top)
+        if not inline and below.width <= self.wide:
+            return _join(
+                [
+                    Box(rf"\frac{{1}}{{{_solid(below)}}}", below.width + 1, True),
+                    self._product((tree.Symbol(""), top)),
+                ]
+            )
+        below = self.box(bottom)
+        if isinstance(bottom, tree.Add | tree.Multiply | tree.Divide | tree.Repeat | tree.Limit):
+            below = self._bracket(below)
+        above = self._bracket(above) if isinstance(top, tree.Repeat | tree.Limit) else above
+        return _join([above, Box("/" + (_BETWEEN_FACTORS if below.width > 8 else ""), 1), below])
+
+    def _bracket(self, box: Box) -> Box:
+        size = "Big" if box.tall else "big" if box.depth else ""
+        left, right = ("[", "]") if box.depth % 3 == 2 else ("(", ")")
+        text = rf"\{size}l{left}{box.text}\{size}r{right}" if size else f"{left}{box.text}{right}"
+        return Box(text, box.width + 2, box.tall, box.depth + 1)
+
+    def _power(self, base: Node, exponent: Node) -> Box:
+        below, above = self.box(base), self._small(exponent)
+        simple = isinstance(base, tree.Symbol | tree.Number | tree.Quantity) and not re.search(
+            r"\^|'|%", below.text
+        )
+        below = below if simple or isinstance(base, tree.Bracket) else self._bracket(below)
+        return Box(
+            f"{below.text}^{{{_solid(above)}}}",
+            below.width + above.width * 3 // 4 + 1,
+            below.tall,
+            below.depth,
+        )
+
+    def _small(self, node: Node) -> Box:
+        return self.box(
+            tree.Divide(node.top, node.bottom, True) if isinstance(node, tree.Divide) else node
+        )
+
+    def _call(self, function: str, boxes: list[Box]) -> Box:
+        first = boxes[0]
+        if function == "exp" and first.width <= self.wide:
+            return Box(f"e^{{{_solid(first)}}}", 1 + first.width * 3 // 4)
+        if function == "sqrt" and first.width > self.wide:
+            bracket = self._bracket(first)
+            return bracket._replace(text=bracket.text + "^{1/2}")
+        if function in ("sqrt", "binom"):
+            text = f"\\{function}" + "".join(f"{{{_solid(box)}}}" for box in boxes)
+            return Box(text, max(box.width for box in boxes) + 2, True)
+        return _join([Box(f"\\{function}", 3), self._bracket(first)])
+
+    def _cases(self, node: tree.Cases) -> Box:
+        values = [self.box(value, outer=True) for value, _ in node.rows]
+        whens = [
+            _join([Box(r"\text{for }", 4), _join([self.box(c) for c in when], ", ")])
+            if when
+            else Box(r"\text{otherwise}", 9)
+            for _, when in node.rows
+        ]
+        width = max(box.width for box in values) + max(box.width for box in whens) + 4
+        rows = list(zip(values, whens, strict=True))
+        if width > self.wide * 3 // 2:
+            return _join(
+                [_join([value, Box(r"\quad ", 2), when]) for value, when in rows],
+                r";\qquad" + _BETWEEN_TERMS,
+            )
+        body = r" \\ ".join(f"{_solid(value)} & {_solid(when)}" for value, when in rows)
+        return Box(rf"\begin{{cases}} {body} \end{{cases}}", width, True)
+
+
+def quantity_latex(node: tree.Quantity) -> str:
+    latex = QUANTITIES[node.name].latex
+    if node.variance:
+        return rf"\operatorname{{Var}}({latex})"
+    return latex if node.moment == 1 else rf"\langle ({latex})^{{{node.moment}}} \rangle"
+
+
+def breakable(formula: Node | Statement | sympy.Basic, wide: int = WIDE) -> str:
+    """LaTeX for use between $…$, where TeX breaks it across lines as needed."""
+    printer = Printer(wide)
+    if isinstance(formula, Statement):
+        members = [printer.box(member, outer=True) for member in formula.members]
+        marks = [Box(f" {relation}\n", 2) for relation in formula.relations]
+        box = _join(
+            [part for pair in zip(members, marks, strict=False) for part in pair] + members[-1:]
+        )
+    else:
+        box = printer.box(formula if isinstance(formula, Node) else from_sympy(formula), outer=True)
+    return _solid(box) if box.width <= wide // 2 else box.text
+
+
+def plain(formula: Node | Statement | sympy.Basic) -> str:
+    """LaTeX on one line, with no marks for breaking it."""
+    return re.sub(" +", " ", _solid(Box(breakable(formula, 10**9), 0))).strip()
+
+
+def width(expression: sympy.Basic) -> int:
+    return Printer(10**9).box(from_sympy(expression)).width
+
+
+def scientific(decimal: str) -> str:
+    mantissa, _, exponent = decimal.partition("e")
+    return mantissa + (rf" \cdot 10^{{{int(exponent)}}}" if exponent else "")
+
+
+def in_parts(latex: str, most: int) -> list[str]:
+    """Cut a `breakable` formula after operators, into parts that can be set one below the other."""
+    parts = [""]
+    for line in latex.splitlines(keepends=True):
+        ends_term = re.search(r"[+-](\\allowbreak)?\n$", parts[-1][-14:])
+        if len(parts[-1]) > (most if ends_term else 2 * most):
+            parts[-1] += "{}"
+            parts.append("")
+        parts[-1] += line
+    return parts

@@ -1,0 +1,194 @@
+"""Tables of results. To add a format, add its writer to `FORMATS`."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import os
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import sympy
+
+from symbolic.base.errors import unknown
+from symbolic.checking.latex.writing import text
+from symbolic.rendering import latex
+from symbolic.rendering.escaping import csv_text, latex_text, markdown_text
+from symbolic.rendering.templating import render, render_own
+
+_LINE = 78  # In characters.
+_ROWS_ON_A_PAGE = 25
+_SOURCE_PER_ROW = 900  # A longer formula goes on in a further row, where a page can end.
+
+
+class Label(str):
+    """A heading that has a plain name and a LaTeX form."""
+
+    math: str
+
+    def __new__(cls, name: str, math: str) -> Label:
+        label = super().__new__(cls, name)
+        label.math = math
+        return label
+
+
+class Figures(str):
+    """A decimal number, with exactly the digits that it is known to."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows under column headings. A heading or cell is an integer, an expression, or plain text."""
+
+    columns: Sequence[object]
+    rows: Sequence[Sequence[object]]
+    caption: str = ""
+
+    def render(self, format: str = "latex", template: str | os.PathLike[str] | None = None) -> str:
+        """The table as "latex", "document", "markdown", "csv" or "json"; or through a template."""
+        if template is not None:
+            cells = [
+                [{"text": _text(c), "latex": _latex(c)} for c in row]
+                for row in (self.columns, *self.rows)
+            ]
+            return render_own(
+                Path(template), {"columns": cells[0], "rows": cells[1:], "caption": self.caption}
+            )
+        if format not in FORMATS:
+            raise unknown("table format", format, FORMATS)
+        return FORMATS[format](self)
+
+    def _repr_markdown_(self) -> str:
+        return self.render("markdown")
+
+
+def _text(cell: object) -> str:
+    return text(cell) if isinstance(cell, sympy.Basic) else str(cell)
+
+
+def _math(cell: object, wide: int | None = None) -> str | None:
+    if isinstance(cell, Figures):
+        return re.sub(
+            r"(\d{30})(?=\d)", r"\1\\allowbreak " if wide else r"\1", latex.scientific(cell)
+        )
+    if isinstance(cell, Label | int):
+        return cell.math if isinstance(cell, Label) else str(cell)
+    if isinstance(cell, sympy.Basic):
+        return latex.breakable(cell, wide) if wide else latex.plain(cell)
+    return None
+
+
+def _latex(cell: object, wide: int = latex.WIDE) -> str:
+    math = _math(cell, wide)
+    return latex_text(cell) if math is None else f"${math}$"
+
+
+def _width(cell: object) -> int:
+    return (
+        latex.width(cell)
+        if isinstance(cell, sympy.Basic)
+        else min(len(str(cell)), 8 if isinstance(cell, Label) else _LINE)
+    )
+
+
+def _booktabs(table: Table) -> str:
+    widths = [
+        max(map(_width, column)) + 2 for column in zip(table.columns, *table.rows, strict=True)
+    ]
+    # If the table is too wide, the widest columns share what the others leave, and wrap.
+    fair = _LINE // len(widths)
+    wrapped = [width > fair and sum(widths) > _LINE for width in widths]
+    room = (_LINE - sum(w for w, wraps in zip(widths, wrapped, strict=True) if not wraps)) // max(
+        sum(wrapped), 1
+    )
+    alignments = [
+        rf">{{\raggedright\arraybackslash}}p{{\dimexpr {room / _LINE * 0.97:.3f}\linewidth-2\tabcolsep}}" if wraps
+        else "r" if all(isinstance(row[k], int | sympy.Rational) for row in table.rows) else "l"
+        for k, wraps in enumerate(wrapped)
+    ]  # fmt: skip
+    lines = []
+    for row in table.rows:
+        cells = [
+            _parts(cell, room * 3 // 5 if wraps else _LINE, _SOURCE_PER_ROW * room // _LINE)
+            for cell, wraps in zip(row, wrapped, strict=True)
+        ]
+        lines.append(
+            [
+                [cell[k] if k < len(cell) else "" for cell in cells]
+                for k in range(max(map(len, cells)))
+            ]
+        )
+    return render(
+        "table.tex.j2",
+        alignment="".join(alignments),
+        headings=[_latex(column) for column in table.columns],
+        rows=lines,
+        caption=table.caption,
+        long=any(wrapped) or len(lines) > _ROWS_ON_A_PAGE,
+    )
+
+
+def _parts(cell: object, wide: int, most: int) -> list[str]:
+    math = _math(cell, wide)
+    if math is None:
+        return [latex_text(cell)]
+    style = r"\displaystyle " if r"\frac" in math or r"\sum" in math else ""
+    return [f"${style}{part}$" for part in (latex.in_parts(math, most) if wide < _LINE else [math])]
+
+
+def _document(table: Table) -> str:
+    return render("document.tex.j2", body=_booktabs(table))
+
+
+def _markdown(table: Table) -> str:
+    def line(row: Sequence[object]) -> str:
+        maths = (None if isinstance(cell, int) else _math(cell) for cell in row)
+        cells = (
+            markdown_text(str(c)) if m is None else "$" + m.replace("|", r"\mid ") + "$"
+            for c, m in zip(row, maths, strict=True)
+        )
+        return f"| {' | '.join(cells)} |\n"
+
+    return (
+        line(table.columns)
+        + "|"
+        + "---|" * len(table.columns)
+        + "\n"
+        + "".join(map(line, table.rows))
+    )
+
+
+def _csv(table: Table) -> str:
+    def cell(value: object) -> str:
+        written = _text(value)
+        if isinstance(value, sympy.Basic):
+            # In brackets, a spreadsheet takes neither -2*u for a formula nor 1/2 for a date.
+            return (
+                f"({written})"
+                if not value.is_Integer and (written[0] == "-" or value.is_Rational)
+                else written
+            )
+        return written if isinstance(value, int | Figures) else csv_text(written)
+
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerows(
+        map(cell, row) for row in (table.columns, *table.rows)
+    )
+    return out.getvalue()
+
+
+def _json(table: Table) -> str:
+    names = [_text(column) for column in table.columns]
+    rows = [
+        {n: c if isinstance(c, int) else _text(c) for n, c in zip(names, row, strict=True)}
+        for row in table.rows
+    ]
+    return json.dumps({"caption": table.caption, "columns": names, "rows": rows}, indent=2) + "\n"
+
+
+FORMATS: dict[str, Callable[[Table], str]] = {
+    "latex": _booktabs, "document": _document, "markdown": _markdown, "csv": _csv, "json": _json,
+}  # fmt: skip

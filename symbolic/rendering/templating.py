@@ -1,0 +1,99 @@
+"""Jinja2 for LaTeX, and pdflatex."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+import jinja2
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+
+from symbolic.base import files
+from symbolic.base.errors import InputError
+from symbolic.base.progress import note
+from symbolic.rendering.escaping import latex_text
+
+_SECONDS = 120
+
+
+def render(name: str, **context: object) -> str:
+    """Fill one of the package's templates. They use << >> and <% %>, which LaTeX does not."""
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("symbolic.rendering"),
+        variable_start_string="<<", variable_end_string=">>",
+        block_start_string="<%", block_end_string="%>",
+        comment_start_string="<#", comment_end_string="#>",
+        trim_blocks=True, lstrip_blocks=True, keep_trailing_newline=True,
+        undefined=jinja2.StrictUndefined,
+    )  # fmt: skip
+    environment.filters["text"] = latex_text
+    return environment.get_template(name).render(signature=files.SIGNATURE, **context)
+
+
+def render_own(path: Path, context: Mapping[str, object]) -> str:
+    """Fill a user's template, in Jinja2's usual syntax and in its sandbox."""
+    environment = ImmutableSandboxedEnvironment(
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.filters["text"] = latex_text
+    source = files.read_text(path)
+    try:
+        return environment.from_string(source).render(context)
+    except jinja2.TemplateSyntaxError as error:
+        raise InputError(f"the template {path}, line {error.lineno}: {error.message}") from None
+    except (
+        jinja2.TemplateError,
+        ArithmeticError,
+        TypeError,
+        ValueError,
+        LookupError,
+        RecursionError,
+    ) as error:
+        raise InputError(f"the template {path} failed: {error}") from None
+
+
+def compile_pdf(path: Path) -> Path | None:
+    """Write the PDF beside a .tex file. Without pdflatex, say so and return None."""
+    program = shutil.which("pdflatex")
+    if program is None:
+        note(
+            f"No PDF: pdflatex was not found. Install TeX Live (on Debian, texlive-latex-recommended), then compile {path}."
+        )
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copyfile(path, Path(folder, "report.tex"))
+        command = [
+            program,
+            "-no-shell-escape",
+            "-interaction=nonstopmode",
+            "-halt-on-error",
+            "report.tex",
+        ]
+        environment = {**os.environ, "SOURCE_DATE_EPOCH": "0", "FORCE_SOURCE_DATE": "1"}
+        for _ in range(2):  # The second run knows the widths of long tables, and the references.
+            try:
+                run = subprocess.run(
+                    command,
+                    cwd=folder,
+                    env=environment,
+                    capture_output=True,
+                    stdin=subprocess.DEVNULL,
+                    timeout=_SECONDS,
+                )
+            except (subprocess.TimeoutExpired, OSError) as error:
+                raise InputError(
+                    f"{path} was written, but pdflatex did not finish: {error}"
+                ) from None
+            if run.returncode:
+                lines = run.stdout.decode(errors="replace").splitlines()
+                cause = next((line for line in lines if line.startswith("!")), "it gave no reason")
+                raise InputError(f"{path} was written, but pdflatex failed: {cause.lstrip('! ')}")
+        files.write(path.with_suffix(".pdf"), Path(folder, "report.pdf").read_bytes())
+    return path.with_suffix(".pdf")

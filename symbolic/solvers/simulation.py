@@ -1,0 +1,74 @@
+"""Monte-Carlo runs of the process. They use its rates, and no formula of any solver."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from symbolic.algebra.arrays import Array
+from symbolic.base import limits
+from symbolic.base.errors import LimitError
+from symbolic.base.progress import track
+
+_CELLS_AT_ONCE = 2 * 10**6
+_LONGEST_RUN = 30 * limits.SIMULATED_JUMPS_PER_RUN
+
+
+@dataclass(frozen=True)
+class Runs:
+    """One entry, or one row with a column for each watched state, per run."""
+
+    final: Any  # 0 or N
+    time: Array
+    spent: Array  # Steps that start in the state.
+    first: Array  # The step at which the state is first reached, or infinity.
+
+
+def runs(
+    up: Array, down: Array, start: int, watched: Sequence[int], count: int, seed: int
+) -> Iterator[Runs]:
+    """Batches of runs from `start`; `up` and `down` have one entry for each state 0 … N."""
+    random = np.random.default_rng(seed)
+    batch = min(_CELLS_AT_ONCE // (1 + len(watched)), 100_000)
+    for done in track(range(0, count, batch), "Simulating"):
+        yield _batch(up, down, start, watched, min(batch, count - done), random)
+
+
+def _batch(
+    up: Array,
+    down: Array,
+    start: int,
+    watched: Sequence[int],
+    count: int,
+    random: np.random.Generator,
+) -> Runs:
+    """Jump from state to state, and draw the geometric number of steps that each stay takes."""
+    size = len(up) - 1
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rise, log_stay = up / (up + down), np.log1p(-np.minimum(up + down, 1))
+    column = np.full(size + 1, len(watched))  # One spare column takes the states not watched.
+    column[list(watched)] = range(len(watched))
+    final, time = np.full(count, start), np.zeros(count)
+    spent = np.zeros((count, len(watched) + 1))
+    first = np.full(spent.shape, np.inf)
+    first[:, column[start]] = 0
+    active = np.arange(count if 0 < start < size else 0)
+    state, clock = final[active], time[active]
+    for _ in range(_LONGEST_RUN):
+        if not active.size:
+            return Runs(final, time, spent[:, :-1], first[:, :-1])
+        stay = np.floor(np.log1p(-random.random(active.size)) / log_stay[state]) + 1
+        clock += stay
+        if watched:
+            spent[active, column[state]] += stay
+        state += np.where(random.random(active.size) < rise[state], 1, -1)
+        if watched:
+            first[active, column[state]] = np.minimum(first[active, column[state]], clock)
+        over = (state == 0) | (state == size)
+        if over.any():
+            final[active[over]], time[active[over]] = state[over], clock[over]
+            active, state, clock = active[~over], state[~over], clock[~over]
+    raise LimitError(f"a run has not ended after {_LONGEST_RUN:,} jumps.")
