@@ -60,18 +60,22 @@ class Layout:
         for exponents, parts in groups:
             inner = reduce(gcd, (poly for poly, _ in parts))
             inner = parts[0][0] if len(parts) == 1 else _integral(inner, parts)
-            bracket = _sum([self._term(Frac(poly / inner), rest) for poly, rest in parts])
-            number, factors = self._factors(Frac(inner / shared))
+            pieces = [(*self._factors(Frac(poly / inner)), rest) for poly, rest in parts]
+            turn = 1 if pieces[-1][0] > 0 else -1  # The last harmonic number gets a plus sign.
+            bracket = sympy.Add(*[_product(turn * w, [*fs, rest]) for w, fs, rest in pieces])
+            number, factors = self._factors(Frac(inner / shared) * turn)
             powers = [self._power(k, e) for k, e in zip(parameters, exponents, strict=True) if e]
             terms.append((number, [*factors, bracket, *powers]))
         number, factors = self._factors(Frac.reduced(shared, value.den))
         if len(terms) == 1:
             return _product(number * terms[0][0], factors + terms[0][1])
-        sign = -1 if all(weight < 0 for weight, _ in terms) else 1
+        sign = -1 if factors and all(weight < 0 for weight, _ in terms) else 1
         scale = 1 / number if factors else fmpq(1)
         if len({weight.q for weight, _ in terms}) == 1 and factors:
             scale /= reduce(fmpq.gcd, (weight for weight, _ in terms))
-        total = _sum([_product(weight * number * scale * sign, rest) for weight, rest in terms])
+        total = sympy.Add(
+            *[_product(weight * number * scale * sign, rest) for weight, rest in terms]
+        )
         return _product(sign / scale, [*factors, total])
 
     def _by_harmonics(self, poly: Poly, indices: Sequence[int]) -> list[tuple[Poly, sympy.Expr]]:
@@ -92,10 +96,6 @@ class Layout:
         result += [(-w, numbers[0] - h) for w, h in zip(weights[1:], numbers[1:], strict=True)]
         result.append((sum(weights, zero), numbers[0]))
         return [(part, rest) for part, rest in result if part]
-
-    def _term(self, value: Frac, last: sympy.Expr) -> sympy.Expr:
-        number, factors = self._factors(value)
-        return _product(number, [*factors, last])
 
     def _factors(self, value: Frac, only_if_shorter: bool = False) -> tuple[fmpq, list[sympy.Expr]]:
         if not value:
@@ -176,10 +176,6 @@ def _factor(poly: Poly, only_if_shorter: bool) -> tuple[fmpq, list[tuple[Poly, i
 def _integral(divisor: Poly, parts: Sequence[tuple[Poly, sympy.Expr]]) -> Poly:
     """Scale a common divisor so that the quotients have coprime integer coefficients."""
     return divisor * content(poly / divisor for poly, _ in parts)
-
-
-def _sum(terms: Sequence[sympy.Expr]) -> sympy.Expr:
-    return sympy.Add(*terms)
 
 
 def _product(number: fmpq, factors: Sequence[sympy.Expr]) -> sympy.Expr:

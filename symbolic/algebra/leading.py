@@ -67,10 +67,10 @@ class Leading:
 
     @property
     def limit(self) -> sympy.Expr:
-        if not self.coefficient or (self.rate, self.power) < (0, 0):
+        if not self.coefficient or (self.rate, self.power) < (_ZERO, 0):
             return sympy.S.Zero
         value = rational(self.coefficient)
-        return value if (self.rate, self.power) == (0, 0) else value * sympy.oo
+        return value if (self.rate, self.power) == (_ZERO, 0) else value * sympy.oo
 
 
 class Asymptotics(Ring[Leading]):
@@ -81,7 +81,7 @@ class Asymptotics(Ring[Leading]):
         return Leading(fmpq(1), power=1)
 
     def exp(self, value: Leading) -> Leading:
-        if value.coefficient and not (value.whole and (value.rate, value.power) == (0, 1)):
+        if value.coefficient and not (value.whole and (value.rate, value.power) == (_ZERO, 1)):
             raise Cancelled
         return Leading(fmpq(1), value.coefficient)
 

@@ -54,6 +54,11 @@ class Linear(NamedTuple):
     def names(self) -> set[str]:
         return {name for name, _ in self.terms}
 
+    @property
+    def positive(self) -> Linear:
+        """The terms with a plus sign: one side of an inequality that has no minus on either."""
+        return Linear(max(self.offset, 0), tuple(term for term in self.terms if term[1] > 0))
+
     def weight(self, name: str) -> int:
         return next((weight for other, weight in self.terms if other == name), 0)
 

@@ -119,7 +119,7 @@ class Region:
         return self.where(*gaps, *(-gap for gap in gaps))
 
     def points(self, names: Sequence[str], reach: int) -> Iterator[dict[str, int]]:
-        """The points in lexicographic order; a variable with no upper bound takes `reach` values."""
+        """The points in order. A variable with no upper bound takes `reach` values."""
         if self.empty:
             return
         if not names:

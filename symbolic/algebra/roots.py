@@ -77,7 +77,7 @@ def _bisect(poly: fmpz_poly) -> list[tuple[fmpq, fmpq]] | None:
             pending.append((part(shift), (a, a + b, c, c + d)))
             pending.append((fmpz_poly(part.coeffs()[::-1])(shift), (b, a + b, d, c + d)))
     exact = [low for low, high in found if low == high]
-    return sorted(_inside(poly, low, high, exact) for low, high in found)  # type: ignore[misc]
+    return sorted(_inside(poly, low, high, exact) for low, high in found)
 
 
 def _inside(poly: fmpz_poly, low: fmpq, high: fmpq, roots: list[fmpq]) -> tuple[fmpq, fmpq]:

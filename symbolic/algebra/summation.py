@@ -1,6 +1,8 @@
 """Indefinite sums of polynomials."""
 
-from flint import fmpq, fmpz
+import math
+
+from flint import fmpq
 
 from symbolic.algebra.fraction import Frac
 
@@ -17,6 +19,6 @@ def antidifference(value: Frac, variable: int) -> Frac:
     while derivative := derivative.derivative(variable):
         m += 1
         if m == 1 or m % 2 == 0:
-            total += derivative * (fmpq.bernoulli(m) / fmpz.fac_ui(m))
+            total += derivative * (fmpq.bernoulli(m) / math.factorial(m))
     at_zero = total.subs({total.context().name(variable): 0})
     return Frac.reduced(total - at_zero, value.den)

@@ -102,8 +102,9 @@ def _require_feasible(chain: Chain[arb], start: int, end: str, count: int) -> No
     ):
         if not total < limit:
             raise LimitError(
-                f"this simulation would not end: the exact mean time is {_rounded(chain.time(state))} steps, "
-                f"and {what} would make {_rounded(total)} jumps; the limit is {limit:,}."
+                "this simulation would not end: the exact mean time is"
+                f" {_rounded(chain.time(state))} steps, and {what} would make {_rounded(total)}"
+                f" jumps; the limit is {limit:,}."
             )
     chance = chain.visit(state, chain.N if end == "N" else Linear(0))
     if end and chance * count < 2:

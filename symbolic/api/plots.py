@@ -28,7 +28,7 @@ from symbolic.rendering.tables import Figures, Table
 from symbolic.solvers.expansion import coefficients
 from symbolic.solvers.numeric import prepared
 from symbolic.solvers.quantities import QUANTITIES
-from symbolic.solvers.query import Query, domain
+from symbolic.solvers.query import domain
 from symbolic.solvers.sweep import sojourn_profile, sweep
 
 if TYPE_CHECKING:

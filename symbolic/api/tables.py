@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from itertools import islice
 from typing import Any, Unpack
 
@@ -22,10 +23,11 @@ from symbolic.checking import typed
 from symbolic.checking.claims.checker import derive_coefficient
 from symbolic.checking.options import ModelOptions
 from symbolic.checking.single import quantity_node
+from symbolic.models.catalogue import DEFAULT
 from symbolic.rendering import latex
 from symbolic.rendering.tables import Figures, Label, Table
 from symbolic.solvers.quantities import QUANTITIES, STATES
-from symbolic.solvers.query import check_numbers
+from symbolic.solvers.query import Query, check_numbers
 
 Point = dict[str, int]
 Cells = Callable[[Point], list[list[object]]]
@@ -66,31 +68,25 @@ def table(
     if order is None and (term is not None or where is not None):
         raise InputError("term and where go with an order.")
     shared: dict[str, Any] = {**options, "moment": moment, "variance": variance}
+    cells: Cells
     if quantity not in QUANTITIES:
-        if order is not None or beta is not None or moment != 1 or variance:
-            _coefficient_claim(quantity)
-            raise InputError(
-                f"{quantity} is a coefficient already: it takes no order, beta or moment."
-            )
         indices, headings, cells = _coefficient(quantity, options)
+        if order is not None or beta is not None or moment != 1 or variance:
+            raise InputError(f"{quantity} is a coefficient: it takes no order, beta or moment.")
         if extra := ranges.keys() - {"N", *indices}:
             raise InputError(f"{quantity} has no index {min(extra)}.")
     else:
-        query = request(quantity, shared | {"N": None if "up" not in options else _first(N)})[1]
+        query = Query(QUANTITIES[quantity], {}, moment, variance)
         name = latex.plain(quantity_node(query))
         indices = query.quantity.indices if order is None else ()
         if order is not None:
-            orders = wholes(order, "the order")
-            headings, cells = _series(quantity, name, orders, term, where, shared)
+            headings, cells = _series(
+                quantity, name, wholes(order, "the order"), term, where, shared
+            )
         elif beta is not None:
-            betas = [typed.number(entry, "beta") for entry in entries(beta)]
-            headings = [sympy.Symbol("beta"), Label("value", name)]
-            cells = lambda at: [
-                [b, Figures(numbers.decimal(quantity, b, digits, shared | at))] for b in betas
-            ]  # noqa: E731
+            headings, cells = _numbers(quantity, name, beta, digits, shared)
         else:
-            headings = [Label("value", name)]
-            cells = lambda at: [[formulas.exact(quantity, **shared, **at)]]  # type: ignore[arg-type]  # noqa: E731
+            headings, cells = [Label("value", name)], partial(_exact, quantity, shared)
     if "N" in ranges:
         ranges = {
             n: ranges.get(n, "all")
@@ -105,8 +101,20 @@ def table(
     )
 
 
-def _first(sizes: Range | None) -> int | None:
-    return None if sizes is None else wholes(sizes, "N")[0]
+def _exact(quantity: str, shared: Mapping[str, Any], at: Point) -> list[list[object]]:
+    options: Any = {**shared, **at}
+    return [[formulas.exact(quantity, **options)]]
+
+
+def _numbers(
+    quantity: str, name: str, beta: object, digits: int, shared: Mapping[str, Any]
+) -> tuple[list[object], Cells]:
+    betas = [typed.number(entry, "beta") for entry in entries(beta)]
+
+    def cells(at: Point) -> list[list[object]]:
+        return [[b, Figures(numbers.decimal(quantity, b, digits, {**shared, **at}))] for b in betas]
+
+    return [sympy.Symbol("beta"), Label("value", name)], cells
 
 
 def _points(ranges: Mapping[str, Range], point: Point) -> Iterator[Point]:
@@ -181,7 +189,8 @@ def _part(coefficient: sympy.Expr, monomial: sympy.Expr, parameters: list[str]) 
         str(base) in parameters and power.is_Integer and power > 0 for base, power in powers.items()
     ):
         raise InputError(
-            f"the term must be a product of {', '.join(parameters) or 'parameters'}, not {monomial}."
+            f"the term must be a product of {', '.join(parameters) or 'parameters'}, not"
+            f" {monomial}."
         )
     if isinstance(coefficient, sympy.Piecewise):
         return sympy.Piecewise(
@@ -200,16 +209,12 @@ def _laid_out(value: sympy.Expr) -> sympy.Expr:
     return in_field(lambda field: Layout(field).collected(Fractions(field).read(value)))
 
 
-def _coefficient_claim(name: str) -> Mapping[str, Any]:
-    claims = {claim["id"]: claim for claim in shipped_claims().claims if "defined_by" in claim}
-    if name not in claims:
-        raise unknown("quantity or coefficient", name, [*QUANTITIES, *claims])
-    return claims[name]
-
-
 def _coefficient(name: str, options: ModelOptions) -> tuple[tuple[str, ...], list[object], Cells]:
-    _coefficient_claim(name)
-    left, formula, problem = derive_coefficient(shipped_claims(), name, options)
+    claims = shipped_claims()
+    known = [claim["id"] for claim in claims.claims if "defined_by" in claim]
+    if name not in known:
+        raise unknown("quantity or coefficient", name, [*QUANTITIES, *known])
+    left, formula, problem = derive_coefficient(claims, name, options)
 
     def cells(at: Point) -> list[list[object]]:
         if all(region.at(at).empty for region in problem.regions):
@@ -225,4 +230,5 @@ def _coefficient(name: str, options: ModelOptions) -> tuple[tuple[str, ...], lis
 
 def _caption(quantity: str, options: ModelOptions) -> str:
     what = QUANTITIES[quantity].meaning if quantity in QUANTITIES else "coefficient"
-    return f"{quantity}: {what}; model {options.get('model') or ('custom' if options.get('up') is not None else 'moran')}"
+    model = options.get("model") or (DEFAULT if options.get("up") is None else "custom")
+    return f"{quantity}: {what}; model {model}"

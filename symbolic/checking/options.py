@@ -48,11 +48,11 @@ def build_model(options: ModelOptions, size: int | None = None) -> Model:
     elif name is not None:
         raise InputError("give a model or your own rates, not both.")
     else:
-        rates = (
+        up, down = (
             typed.expression(rate, f"the rate {what}") if isinstance(rate, str) else rate
             for what, rate in (("up", up), ("down", down))
         )
-        model = from_rates(*rates, size=size)
+        model = from_rates(up, down, size)
     if (game := options.get("game")) is not None:
         if not {"u", "v", "a", "b", "c", "d"} & set(model.parameters):
             raise InputError(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-
 from symbolic.algebra.region import Region
 from symbolic.base.errors import InputError
 from symbolic.checking.latex import tree
@@ -36,12 +35,12 @@ def single_region(model: Model, query: Query, where: str) -> Region:
         raise InputError(f"in the condition '{where}': {fault.cause}.") from None
     if (
         len(problem.regions) > 1
-        or problem.premises
-        or problem.values
+        or problem.assumed
         or set(problem.names) - {"N", *query.quantity.indices}
     ):
         raise InputError(
-            f"here the condition may only use <, <=, =, >=, > on N and {', '.join(query.quantity.indices)}."
+            "here the condition may only use <, <=, =, >=, > on N and"
+            f" {', '.join(query.quantity.indices)}."
         )
     return problem.regions[0]
 

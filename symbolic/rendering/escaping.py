@@ -10,23 +10,43 @@ _LATEX = {
     **{char: f"${char}$" for char in "<>|"},
     **{char: f"${command}$" for char, command in UNICODE_COMMANDS.items()},
     "\\": r"$\backslash$", "{": r"$\{$", "}": r"$\}$", "$": r"$\mathdollar$", "_": r"\_",
-    "^": r"\^{}", "~": r"\~{}", '"': "''", "`": "'", "[": "{[}", "]": "{]}", "–": "--", "…": r"\dots{}",
+    "^": r"\^{}", "~": r"\~{}", '"': "''", "`": "'", "[": "{[}", "]": "{]}", "–": "--",
+    "…": r"\dots{}",
     "ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "æ": r"\ae{}", "’": "'",
 }  # fmt: skip
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030c\u0327\u030a", "`'^~\"vcr", strict=True))
-_LONGEST_WORD = 14
+_LONGEST_WORD = 12
+_MINUS = re.compile(r"(?<![\w-])-(?!-)|(?<=\b[A-Za-z])-(?=\d|[A-Za-z]\b)")
+_RELATION = re.compile(r"β\^\d|(?:[0-9 +/<>=≤≥≠→∞β-]|[A-Za-z](?![A-Za-z]))+")
 
 
 def latex_text(text: object) -> str:
     """Any text, in a form that pdflatex sets with its base fonts and can break."""
+    plain = _MINUS.sub("−", unicodedata.normalize("NFC", str(text)))
     parts, run = [], 0
-    for char in unicodedata.normalize("NFC", str(text)):
+    for char in plain:
         run = 0 if char.isspace() else run + 1
-        if run > _LONGEST_WORD and (not char.isalpha() or run > 2 * _LONGEST_WORD):
+        if run > _LONGEST_WORD + 6 or (run > _LONGEST_WORD and not char.islower()):
             parts.append("\\allowbreak%\n")
             run = 1
         parts.append(_character(char))
-    return re.sub(r"\{\$\\beta\$\}\\\^\{\}(\d+)", r"$\\beta^{\1}$", "".join(parts))
+    return "".join(parts)
+
+
+def latex_scope(scope: str) -> str:
+    """A verdict's scope, with its simple relations as mathematics."""
+
+    def part(text: str) -> str:
+        if len(text) > 30 or not _RELATION.fullmatch(text):
+            return latex_text(text)
+        return (
+            "$"
+            + "".join(UNICODE_COMMANDS[c] + " " if c in UNICODE_COMMANDS else c for c in text)
+            + "$"
+        )
+
+    pieces = re.split(r"(, |; |through |at | with )", scope)
+    return "".join(piece if k % 2 else part(piece) for k, piece in enumerate(pieces))
 
 
 def _character(char: str) -> str:
@@ -36,7 +56,7 @@ def _character(char: str) -> str:
         return " "
     if char.isascii():
         return char if char.isprintable() else "?"
-    base, *marks = unicodedata.normalize("NFD", char)
+    base, *marks = list(unicodedata.normalize("NFD", char))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     return "?"

@@ -107,9 +107,11 @@ def sojourn_plot(
             )
             axes.axhline(0, color="0.3", linewidth=0.6)
             if dots:
+                values, errors = zip(*dots, strict=True)
                 axes.errorbar(
                     states,
-                    *zip(*dots, strict=True),
+                    values,
+                    errors,
                     fmt="o",
                     color="black",
                     markersize=2,

@@ -20,6 +20,7 @@ from symbolic.checking.latex.tree import Node
 from symbolic.solvers.quantities import QUANTITIES
 
 WIDE = 44  # In characters: the widest part that is never broken.
+_SHORT_BRACKET = 14
 _RELATIONS = {"==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge"}
 # TeX prefers to break between the outermost terms, and least likes to break a product.
 _BETWEEN_TERMS, _BETWEEN_FACTORS = "\\allowbreak\n", "\\penalty900\n"
@@ -48,8 +49,11 @@ def _solid(box: Box) -> str:
 
 
 class Printer:
-    def __init__(self, wide: int = WIDE) -> None:
-        self.wide = wide
+    """With `guarded`, a short bracket is put in braces, which keeps TeX from breaking it."""
+
+    def __init__(self, wide: int = WIDE, guarded: bool = False) -> None:
+        self.wide, self.guarded = wide, guarded
+        self._in_script = False
 
     def box(self, node: Node, outer: bool = False) -> Box:
         match node:
@@ -81,7 +85,8 @@ class Printer:
             case tree.Raise(base, exponent):
                 return self._power(base, exponent)
             case tree.Call(function, arguments):
-                return self._call(function, [self.box(argument) for argument in arguments])
+                boxes = map(self._small if function == "exp" else self.box, arguments)
+                return self._call(function, list(boxes))
             case tree.Repeat(is_sum, variable, low, high, body):
                 limits = f"_{{{variable}={_solid(self.box(low))}}}^{{{_solid(self.box(high))}}}"
                 return _join(
@@ -108,15 +113,12 @@ class Printer:
                     ],
                     " ",
                 )
-            case tree.At(body, variable, value, size):
-                name, given = self.box(body), self.box(value)
-                name = (
-                    name._replace(text=name.text.replace("^{N}", f"^{{{size}}}")) if size else name
-                )
+            case tree.At(body, variable, argument, size):
+                head, given = self.box(body), self.box(argument)
+                head = head._replace(text=head.text.replace("^{N}", f"^{{{size or 'N'}}}"))
                 bare = given.text in (variable, "0") and variable != "i"
-                return _join(
-                    [name, self._bracket(given if bare else _join([Box(f"{variable}=", 2), given]))]
-                )
+                given = given if bare else _join([Box(f"{variable}=", 2), given])
+                return _join([head, self._bracket(given)])
         raise AssertionError(node)
 
     def _symbol(self, key: str, arguments: tuple[Node, ...]) -> Box:
@@ -155,6 +157,7 @@ class Printer:
             box = self._bracket(box) if open_ended else box
             if position:
                 dot = r"\cdot " if box.text[0] in "0123456789." else ""
+                dot = dot or (r"\, " if getattr(factors[position - 1], "inline", False) else "")
                 wide = box.width + boxes[-1].width > 12 or len(factors) > 8
                 box = box._replace(text=(_BETWEEN_FACTORS if wide else " ") + dot + box.text)
             boxes.append(box)
@@ -165,6 +168,7 @@ class Printer:
             self.box(part.body if isinstance(part, tree.Bracket) and not inline else part)
             for part in (top, bottom)
         )
+        inline |= self._in_script
         if not inline and max(above.width, below.width) <= self.wide:
             return Box(
                 rf"\frac{{{_solid(above)}}}{{{_solid(below)}}}",
@@ -189,6 +193,8 @@ class Printer:
         size = "Big" if box.tall else "big" if box.depth else ""
         left, right = ("[", "]") if box.depth % 3 == 2 else ("(", ")")
         text = rf"\{size}l{left}{box.text}\{size}r{right}" if size else f"{left}{box.text}{right}"
+        if self.guarded and box.width <= min(_SHORT_BRACKET, self.wide):
+            text = f"{{{_solid(Box(text, 0))}}}"
         return Box(text, box.width + 2, box.tall, box.depth + 1)
 
     def _power(self, base: Node, exponent: Node) -> Box:
@@ -205,9 +211,11 @@ class Printer:
         )
 
     def _small(self, node: Node) -> Box:
-        return self.box(
-            tree.Divide(node.top, node.bottom, True) if isinstance(node, tree.Divide) else node
-        )
+        """For an exponent, where fractions go on the line."""
+        outside, self._in_script = self._in_script, True
+        box = self.box(node)
+        self._in_script = outside
+        return box
 
     def _call(self, function: str, boxes: list[Box]) -> Box:
         first = boxes[0]
@@ -249,16 +257,16 @@ def quantity_latex(node: tree.Quantity) -> str:
 
 def breakable(formula: Node | Statement | sympy.Basic, wide: int = WIDE) -> str:
     """LaTeX for use between $…$, where TeX breaks it across lines as needed."""
-    printer = Printer(wide)
-    if isinstance(formula, Statement):
-        members = [printer.box(member, outer=True) for member in formula.members]
-        marks = [Box(f" {relation}\n", 2) for relation in formula.relations]
-        box = _join(
-            [part for pair in zip(members, marks, strict=False) for part in pair] + members[-1:]
-        )
-    else:
-        box = printer.box(formula if isinstance(formula, Node) else from_sympy(formula), outer=True)
-    return _solid(box) if box.width <= wide // 2 else box.text
+    whole = from_sympy(formula) if isinstance(formula, sympy.Basic) else formula
+    chain = whole if isinstance(whole, Statement) else Statement((whole,), ())
+
+    def laid_out(printer: Printer) -> Box:
+        members = [printer.box(member, outer=True) for member in chain.members]
+        marks = [Box(f" {relation}\n", 2) for relation in chain.relations]
+        return _join([x for pair in zip(members, marks, strict=False) for x in pair] + members[-1:])
+
+    box = laid_out(Printer(wide))
+    return _solid(box) if box.width <= wide // 2 else laid_out(Printer(wide, guarded=True)).text
 
 
 def plain(formula: Node | Statement | sympy.Basic) -> str:

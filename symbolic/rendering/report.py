@@ -107,6 +107,11 @@ class Entry:
         return f"At {place} {what} is {true}, where the printed formula gives {printed}."
 
     @property
+    def edit(self) -> str:
+        """Without the quoted source that says where: the formula beside it shows that."""
+        return latex_text(re.sub(r" (before|around) '.*?'(?=, and|$)", "", self.finding.edit or ""))
+
+    @property
     def term(self) -> str:
         return _math(self.finding.term) if self.finding.term is not None else ""
 
@@ -163,6 +168,7 @@ def report(verification: Verification) -> str:
         verification=verification,
         citation=verification._citation,
         entries=entries,
+        worst_first=sorted(entries, key=lambda entry: -list(Verdict).index(entry.finding.verdict)),
         counts={str(verdict): counts[verdict] for verdict in Verdict if counts[verdict]},
         tables=[table.render("latex") for table in _coefficient_tables(verification.claims)],
         passed=passed,

@@ -58,7 +58,8 @@ class NumPy(Text):
             return {sympy.oo: "np.inf", -sympy.oo: "(-np.inf)", sympy.E: "np.e"}.get(x, str(x))
         if not isinstance(x, sympy.Function):
             raise InputError(f"{x.func.__name__} has no NumPy form here.")
-        return f"{'' if isinstance(x, sympy.harmonic) else 'np.'}{x.func.__name__.lower()}({', '.join(parts)})"
+        module = "" if isinstance(x, sympy.harmonic) else "np."
+        return f"{module}{x.func.__name__.lower()}({', '.join(parts)})"
 
 
 def mathematica(expression: sympy.Basic) -> str:

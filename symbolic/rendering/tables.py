@@ -76,6 +76,8 @@ def _math(cell: object, wide: int | None = None) -> str | None:
         )
     if isinstance(cell, Label | int):
         return cell.math if isinstance(cell, Label) else str(cell)
+    if isinstance(cell, sympy.Rational) and len(text(cell)) <= (wide or latex.WIDE) // 2:
+        return text(cell)  # 43/2 keeps the rows even.
     if isinstance(cell, sympy.Basic):
         return latex.breakable(cell, wide) if wide else latex.plain(cell)
     return None
@@ -88,7 +90,7 @@ def _latex(cell: object, wide: int = latex.WIDE) -> str:
 
 def _width(cell: object) -> int:
     return (
-        latex.width(cell)
+        max(latex.width(cell), min(len(text(cell)), 22) if cell.is_Rational else 0)
         if isinstance(cell, sympy.Basic)
         else min(len(str(cell)), 8 if isinstance(cell, Label) else _LINE)
     )
@@ -104,8 +106,9 @@ def _booktabs(table: Table) -> str:
     room = (_LINE - sum(w for w, wraps in zip(widths, wrapped, strict=True) if not wraps)) // max(
         sum(wrapped), 1
     )
+    share = rf"\dimexpr {room / _LINE * 0.97:.3f}\linewidth-2\tabcolsep"
     alignments = [
-        rf">{{\raggedright\arraybackslash}}p{{\dimexpr {room / _LINE * 0.97:.3f}\linewidth-2\tabcolsep}}" if wraps
+        rf">{{\raggedright\arraybackslash}}p{{{share}}}" if wraps
         else "r" if all(isinstance(row[k], int | sympy.Rational) for row in table.rows) else "l"
         for k, wraps in enumerate(wrapped)
     ]  # fmt: skip

@@ -15,7 +15,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from symbolic.base import files
 from symbolic.base.errors import InputError
 from symbolic.base.progress import note
-from symbolic.rendering.escaping import latex_text
+from symbolic.rendering.escaping import latex_scope, latex_text
 
 _SECONDS = 120
 
@@ -30,7 +30,7 @@ def render(name: str, **context: object) -> str:
         trim_blocks=True, lstrip_blocks=True, keep_trailing_newline=True,
         undefined=jinja2.StrictUndefined,
     )  # fmt: skip
-    environment.filters["text"] = latex_text
+    environment.filters.update(text=latex_text, scope=latex_scope)
     return environment.get_template(name).render(signature=files.SIGNATURE, **context)
 
 
@@ -64,7 +64,8 @@ def compile_pdf(path: Path) -> Path | None:
     program = shutil.which("pdflatex")
     if program is None:
         note(
-            f"No PDF: pdflatex was not found. Install TeX Live (on Debian, texlive-latex-recommended), then compile {path}."
+            "No PDF: pdflatex was not found. Install TeX Live (on Debian,"
+            f" texlive-latex-recommended), then compile {path}."
         )
         return None
     with tempfile.TemporaryDirectory() as folder:

@@ -31,7 +31,7 @@ def finding_data(finding: Finding) -> dict[str, Any]:
         "order": finding.order,
         "term": _expression(finding.term),
         "counterexample": example and {
-            **{name: value if isinstance(value, int) else str(value) for name, value in example.point.items()},
+            **{name: x if isinstance(x, int) else str(x) for name, x in example.point.items()},
             **({} if example.order is None else {"order": example.order}),
             "printed": text(example.printed),
             "correct": text(example.correct),
@@ -58,7 +58,7 @@ def verification_data(verification: Verification) -> dict[str, Any]:
 
 
 def verification_text(verification: Verification, everything: bool) -> str:
-    """A table of the verdicts, then what is wrong. Plain proofs are only named, unless `everything`."""
+    """A table of the verdicts, then what is wrong. A long list of proofs is only counted."""
     claims = verification.claims
     from_file = any(finding.file for finding in claims)
     shown = [
@@ -85,7 +85,8 @@ def verification_text(verification: Verification, everything: bool) -> str:
     ]
     if len(shown) < len(claims):
         lines.append(
-            f"… and {len(claims) - len(shown)} proved; --all lists them, with the details of each error."
+            f"… and {len(claims) - len(shown)} proved; --all lists them, with the details of each"
+            " error."
         )
     for finding in claims:
         noteworthy = (

@@ -14,13 +14,13 @@ from symbolic.solvers.query import Query
 
 
 def exact(model: Model, query: Query) -> sympy.Expr:
-    """The quantity in lowest terms. A count t or k that has no number stays a symbol ≥ 1."""
+    """The quantity in lowest terms. A count with no number stays a symbol: t ≥ 1, or k ≥ 0."""
     size = query.require_numbers(symbolic_counts=True)
     limits.at_most(size, limits.N_EXACT, "N for an exact result")
 
     def solve(field: Field) -> sympy.Expr:
         chain = Chain(Fractions(field), model, size)
-        chain.region = Region().assuming(Linear.of("t") - 1)
+        chain.region = Region().assuming(Linear.of("t") - 1, Linear.of("k"))
         return Layout(field).quotient(query.on(chain))
 
     return in_field(solve)

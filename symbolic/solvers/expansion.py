@@ -142,6 +142,6 @@ def condition(part: Region, whole: Region) -> sympy.Basic:
         if known.assuming(*(other for other in needed if other != bound)).implies(bound):
             needed.remove(bound)
     for bound in needed:
-        larger = Linear(max(bound.offset, 0), tuple(term for term in bound.terms if term[1] > 0))
+        larger = bound.positive
         relations.append(sympy.Le(linear_expression(larger - bound), linear_expression(larger)))
     return sympy.And(*relations)

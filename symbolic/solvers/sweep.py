@@ -57,7 +57,7 @@ def sweep(model: Model, query: Query, betas: Array, log: bool = False) -> Array:
             logs[start : start + step] = query.on(
                 Chain(Logarithms({"beta": part}), model, size)
             ).log
-        # Where a rate is exactly zero or out of bounds, the exact route has the answer or the cause.
+        # Where a rate is zero or out of bounds, the exact route has the answer or the cause.
         for k in np.flatnonzero(
             np.isnan(logs[start : start + step]) | ~admissible(model, size, part)
         ):

@@ -29,8 +29,8 @@ FILE_KEYS = {
 }  # fmt: skip
 LOCATORS = ("label", "left", "after", "occurrence")
 CLAIM_KEYS = {
-    **dict.fromkeys(("id", "title", "label", "left", "after", "quantity", "where", "strong"), _TEXT),
-    **dict.fromkeys(("defined_by", "equivalent_to", "roots_of", "measure"), _TEXT),
+    **dict.fromkeys(("id", "title", "label", "left", "after", "quantity", "where"), _TEXT),
+    **dict.fromkeys(("strong", "defined_by", "equivalent_to", "roots_of", "measure"), _TEXT),
     **dict.fromkeys(("occurrence", "part", "order", "N", "i", "j", "moment"), _WHOLE),
     **dict.fromkeys(("define", "in_words", "rounded", "variance", "known_error"), _FLAG),
     "formula": (str, int), "games": _LIST, **MODEL_KEYS,
@@ -117,5 +117,6 @@ def _check(table: Mapping[str, Any], keys: Mapping[str, tuple[type, ...]]) -> No
         for text in texts:
             if isinstance(text, str) and (command := swallowed_backslash(text)):
                 raise InputError(
-                    f"in '{key}', double quotes have turned {command} into a control character. {_QUOTES}"
+                    f"in '{key}', double quotes have turned {command} into a control character."
+                    f" {_QUOTES}"
                 )

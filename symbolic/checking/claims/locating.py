@@ -59,9 +59,10 @@ class Locator:
         if len(found) > 1 and "occurrence" not in claim:
             lines = ", ".join(str(formula.start.line) for formula in found[:8])
             raise NotFound(
-                f"{len(found)} formulas have {asked} (lines {lines}); add label, left, after or occurrence"
+                f"{len(found)} formulas have {asked} (lines {lines}); add label, left, after or"
+                " occurrence"
             )
-        return found[claim.get("occurrence", 1) - 1]
+        return found[int(claim.get("occurrence", 1)) - 1]
 
     def _labelled(self, label: str) -> list[Formula]:
         return self.by_label.get(label) or self.by_label.get(f"eq:{label}", [])

@@ -77,7 +77,7 @@ def measured(
     if rounded and isinstance(printed, tree.Number):
         digits, percent, _ = printed.text.partition("\\%")
         slack = sympy.Rational(1, 2 * 10 ** (len(digits.partition(".")[2]) + 2 * bool(percent)))
-    games = cases[0][0] if len(cases) == 1 else f"{len(cases)} games"
+    games = f"game {cases[0][0]}" if len(cases) == 1 else f"{len(cases)} games"
     scope = f"N = {size}; {games}" + (f"; to ±{float(slack):g}" if slack else "")
     for game, model in cases:
         true = measure(_curve(model, size))
@@ -86,6 +86,8 @@ def measured(
         ):
             example = Counterexample({"N": size, "game": game}, value, true)
             return Finding(Verdict.REFUTED, scope, meaning, example, true)
-    shown = f"{meaning} is {sympy.N(true, 6) if rounded else true}"
-    tried = "" if len(cases) == 1 else " for the games " + "; ".join(game for game, _ in cases)
+    shown = f"{meaning} is {sympy.N(true, 6) if rounded else true}".replace("oo", "∞")
+    tried = (
+        "" if len(cases) == 1 else " for the games " + ", ".join(f"({game})" for game, _ in cases)
+    )
     return Finding(Verdict.CHECKED, scope, shown + tried)

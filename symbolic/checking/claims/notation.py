@@ -48,8 +48,9 @@ def _definition(pattern: Pattern, value: str) -> Definition:
         return meaning(quantity, pattern.slots)
     if quantity and value != "t":
         raise InputError(
-            f"notation: {value} takes {' and '.join(quantity.indices) or 'no index'}, which {pattern.key} "
-            f"does not have. Give its meaning in LaTeX instead, after the model of {quantity.latex}."
+            f"notation: {value} takes {' and '.join(quantity.indices) or 'no index'}, which"
+            f" {pattern.key} does not have. Give its meaning in LaTeX instead, after the model of"
+            f" {quantity.latex}."
         )
     formula = read_formula(f"\\{value}" if value in GREEK else value)
     if formula.fault:

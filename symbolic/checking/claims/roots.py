@@ -46,7 +46,10 @@ def are_roots(expression: tree.Node, values: list[tree.Node], setting: Setting) 
             for v in values
         )
     ]
-    reason = f"entry {findings.index(worst) + 1} of the list is no root; these are: {', '.join(map(str, candidates))}"
+    reason = (
+        f"entry {findings.index(worst) + 1} of the list is no root; these are:"
+        f" {', '.join(map(str, candidates))}"
+    )
     return replace(worst, reason=reason, correct=(missing or candidates or [None])[0])
 
 
@@ -58,8 +61,7 @@ def _first_order_roots(expression: tree.Node, setting: Setting) -> list[sympy.Ex
         parts = (collect(part, [field.index("i")]) for part, _ in factor(first.num)[1])
         linear = (part for part in parts if max(part) == (1,))
         return [
-            Layout(field).quotient(-Frac(p.get((0,), field.zero.num)) / Frac(p[(1,)]))
-            for p in linear
+            Layout(field).quotient(-Frac(p.get((0,), field.zero.num)) / Frac(p[1,])) for p in linear
         ]
 
     _, roots = next(on_cases(Problem([link], setting), Route.MODEL, job))

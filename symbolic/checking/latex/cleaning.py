@@ -22,9 +22,9 @@ def _names(words: str) -> set[str]:
 
 _SPACES = {"~", "\\ ", "$", PARAGRAPH} | _names(", ; : ! > enspace thinspace medspace xspace hfill")
 _INVISIBLE = _SPACES | _names(
-    "nonumber notag displaystyle textstyle scriptstyle limits nolimits rm it bf sf mathit ensuremath "
-    "allowbreak displaybreak relax protect boxed lefteqn shoveleft shoveright negthinspace mathop "
-    "small footnotesize scriptsize mathstrut strut ( )"
+    "nonumber notag displaystyle textstyle scriptstyle limits nolimits rm it bf sf mathit"
+    " ensuremath allowbreak displaybreak relax protect boxed lefteqn shoveleft shoveright"
+    " negthinspace mathop small footnotesize scriptsize mathstrut strut ( )"
 )
 _SIZES = re.compile(r"\\(left|right|middle|[bB]igg?[lrm]?)")
 _WITH_IGNORED_ARGUMENT = _names(
@@ -36,12 +36,14 @@ _SAME = {
     for same, names in {
         r"\frac": "dfrac tfrac cfrac nicefrac sfrac", r"\binom": "dbinom tbinom",
         r"\cdot": "times", r"\le": "leq leqslant", r"\ge": "geq geqslant", r"\ne": "neq",
-        r"\approx": "simeq cong approxeq", "=": "equiv coloneqq", r"\to": "rightarrow longrightarrow",
+        r"\approx": "simeq cong approxeq", "=": "equiv coloneqq",
+        r"\to": "rightarrow longrightarrow",
         r"\dots": "ldots cdots dotsb dotsc", r"\hat": "widehat", r"\tilde": "widetilde",
         r"\check": "widecheck", r"\bar": "overline", r"\phi": "varphi", r"\rho": "varrho",
         r"\epsilon": "varepsilon", r"\theta": "vartheta", r"\ln": "log", "e": "e", "|": "mid vert",
         "[": "lbrack", "]": "rbrack", r"\{": "lbrace", r"\}": "rbrace", "<": "lt", ">": "gt",
-        "*": "ast star", "'": "prime", GAP: "qquad", ROW: "cr", FOR: "forall", r"\mathbf": "boldsymbol bm",
+        "*": "ast star", "'": "prime", GAP: "qquad", ROW: "cr", FOR: "forall",
+        r"\mathbf": "boldsymbol bm",
     }.items()
     for name in _names(names)
 }  # fmt: skip

@@ -20,7 +20,7 @@ _FINAL = -1  # The depth of a token that \let has tied to its built-in meaning.
 
 class Macro(NamedTuple):
     body: Tokens
-    count: int = 0
+    arity: int = 0
     default: Tokens | None = None  # Of the first argument, which is then optional.
     delimiters: tuple[tuple[str, ...], ...] = ()  # For \def: what comes before #1, and after each.
     final: bool = False
@@ -179,7 +179,7 @@ class Expander:
         if macro.delimiters and not all(map(self._accept, macro.delimiters[0])):
             raise Unreadable(f"the use of {token.text} does not match its definition", token)
         arguments = []
-        for number in range(1, macro.count + 1):
+        for number in range(1, macro.arity + 1):
             if number == 1 and macro.default is not None:
                 given = self._optional(token)
                 arguments.append(macro.default if given is None else given)

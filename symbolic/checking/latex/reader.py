@@ -194,11 +194,10 @@ class Reader:
             if item.text == r"\sqrt" and spell(item.parts[0]) == "[":
                 raise Unreadable("write this root as a power", item.at)
             parts = tuple(self.expression(part, item.at) for part in item.parts)
+            is_fraction = item.text == r"\frac"
             node = (
-                tree.Divide(*parts[:2])
-                if item.text == r"\frac"
-                else tree.Call(item.text[1:], parts)
-            )  # type: ignore[arg-type]
+                tree.Divide(parts[0], parts[1]) if is_fraction else tree.Call(item.text[1:], parts)
+            )
         elif item.text in FUNCTIONS:
             if not pending or pending[-1].text in (*_OPERATORS, *FUNCTIONS):
                 raise Unreadable(f"{item.text} lacks an argument", item.at)

@@ -10,10 +10,11 @@ from typing import NamedTuple, TypeAlias
 PARAGRAPH = r"\par"
 FAULT = "\0"  # A token that starts with this stands for a failure, and carries its message.
 
-GREEK = frozenset(
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega ell".split()
-)
+GREEK = frozenset({
+    "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda",
+    "mu", "nu", "xi", "pi", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega", "Gamma",
+    "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega", "ell",
+})  # fmt: skip
 UNICODE_COMMANDS = {
     **dict.fromkeys("−–‐‑", "-"),
     **dict.fromkeys("·⋅∙", r"\cdot"),

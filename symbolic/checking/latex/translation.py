@@ -20,6 +20,7 @@ _CALLS = {
     sympy.tanh: "tanh",
 }
 _INDEX_ORDER = {"N": 0, "i": 1, "j": 2}
+_BETA = sympy.Symbol("beta")
 _LONGEST_SORTED_SUM = 3000
 
 
@@ -95,8 +96,16 @@ def _signed(term: sympy.Expr) -> tuple[int, Node]:
             bottom.append(factor.base**-factor.exp)
         else:
             top.append(factor)
+    top.sort(key=lambda factor: (factor.as_base_exp()[0] == _BETA, _factor_rank(factor)))
+    beside = []
+    if (bottom or number.q != 1) and all(map(_is_of_indices, bottom)):
+        # As in print, the fraction is in N, i and j, and what multiplies it stands beside it.
+        beside = [factor for factor in top if not _is_of_indices(factor)]
+        stays_inside = len(beside) == len(top) and not any(factor.is_Add for factor in beside)
+        beside = [] if stays_inside else beside
+        top = [factor for factor in top if factor not in beside]
     above, below = (
-        [from_sympy(f) for f in sorted(part, key=_factor_rank)] for part in (top, bottom)
+        [from_sympy(f) for f in part] for part in (top, sorted(bottom, key=_factor_rank))
     )
     if exponent:
         above.append(tree.Call("exp", (from_sympy(_gathered(exponent)),)))
@@ -104,8 +113,14 @@ def _signed(term: sympy.Expr) -> tuple[int, Node]:
         above.insert(0, tree.Number(fmpq(abs(number.p))))
     if number.q != 1:
         below.insert(0, tree.Number(fmpq(number.q)))
-    node = _product(above)
-    return -1 if number.p < 0 else 1, tree.Divide(node, _product(below)) if below else node
+    node = tree.Divide(_product(above), _product(below)) if below else _product(above)
+    return -1 if number.p < 0 else 1, _product([node, *map(from_sympy, beside)])
+
+
+@lru_cache(maxsize=2**14)
+def _is_of_indices(factor: sympy.Expr) -> bool:
+    names = {symbol.name for symbol in factor.free_symbols}
+    return names <= _INDEX_ORDER.keys() and not factor.has(sympy.harmonic, sympy.Sum)
 
 
 def flat_factors(term: sympy.Expr, in_order: bool = False) -> list[sympy.Expr]:
@@ -115,12 +130,12 @@ def flat_factors(term: sympy.Expr, in_order: bool = False) -> list[sympy.Expr]:
 
 def _gathered(exponents: list[sympy.Expr]) -> sympy.Expr:
     """β(2u + v) for the exponents 2βu and βv."""
-    beta = sympy.Symbol("beta")
-    if len(exponents) > 1 and all(beta in flat_factors(exponent) for exponent in exponents):
+    if len(exponents) > 1 and all(_BETA in flat_factors(exponent) for exponent in exponents):
         rests = (
-            sympy.Mul(*(f for f in flat_factors(e) if f != beta), evaluate=False) for e in exponents
+            sympy.Mul(*(f for f in flat_factors(e) if f != _BETA), evaluate=False)
+            for e in exponents
         )
-        return sympy.Mul(sympy.Add(*rests, evaluate=False), beta, evaluate=False)
+        return sympy.Mul(sympy.Add(*rests, evaluate=False), _BETA, evaluate=False)
     return sympy.Add(*exponents, evaluate=False)
 
 
@@ -132,7 +147,7 @@ def _product(factors: list[Node]) -> Node:
 def _factor_rank(factor: sympy.Expr) -> tuple[int, int, int, str]:
     base = factor.base if factor.is_Pow else factor
     if base.is_Symbol:
-        kind = 0 if base.name in _INDEX_ORDER else 4 if base.name == "beta" else 3
+        kind = 0 if base.name in _INDEX_ORDER else 3 if base.name != "beta" else 4
         return kind, 0, 0, base.name
     if (
         base.is_Add
@@ -158,8 +173,10 @@ def ordered_terms(total: sympy.Expr) -> list[sympy.Expr]:
     terms = list(total.args)
     if len(terms) <= _LONGEST_SORTED_SUM:
         terms.sort(key=_term_rank)
-    if len(terms) == 2 and _is_negative(terms[0]) and not _is_negative(terms[1]):
-        terms.reverse()
+    is_polynomial = not any(f.is_Add for term in terms[:4] for f in flat_factors(term))
+    if len(terms) <= (2 if is_polynomial else 3) and (is_polynomial or not total.has(_BETA)):
+        plus = next((k for k, term in enumerate(terms) if not _is_negative(term)), 0)
+        terms.insert(0, terms.pop(plus))
     return terms
 
 
@@ -174,6 +191,8 @@ def _term_rank(term: sympy.Expr) -> tuple[object, ...]:
         base, exponent = factor.args if factor.is_Pow else (factor, sympy.S.One)
         if base.is_Symbol and exponent.is_Integer:
             powers[base.name] = exponent.p
+        elif base.is_Mul and _BETA in base.args and exponent.is_Integer:
+            powers["beta"] = exponent.p
         elif isinstance(base, sympy.exp):
             growth.append(base.exp.as_coeff_Mul()[0])
         elif base.is_Add:

@@ -1,4 +1,4 @@
-"""Expressions as text that `sympy.sympify` reads. SymPy's own printer takes seconds on long ones."""
+"""Expressions as text that `sympy.sympify` reads. SymPy's printer is slow on long ones."""
 
 from __future__ import annotations
 

@@ -55,8 +55,8 @@ def review(path: Path, model: Model) -> Review:
     for formula in track([*claims, *contents.others], "Checking formulas"):
         try:
             judge.judge(formula, has_quantity=id(formula) not in judge.others)
-        except Skip as reason:
-            result.passed.append((formula, str(reason)))
+        except Skip as skip:
+            result.passed.append((formula, str(skip)))
     judged = {id(judgement.source) for judgement in judge.judgements}
     for helper in (helper for same in contents.helpers.values() for helper in same):
         if id(helper.formula) not in judged:

@@ -201,7 +201,7 @@ def _isolate(field: Field, gaps: list[Frac], unknown: int, unknowns: set[int]) -
         ):
             powers = collect(part, [unknown])
             if generators(part) & unknowns == {unknown} and max(powers) == (1,):
-                return -Frac(powers.get((0,), part * 0)) / Frac(powers[(1,)])
+                return -Frac(powers.get((0,), part * 0)) / Frac(powers[1,])
     return None
 
 
@@ -217,5 +217,8 @@ def dependent(finding: Finding, wrong: Sequence[str]) -> Finding:
         return replace(
             finding, depends_on=ids, notes=(*finding.notes, f"with {' and '.join(ids)} corrected")
         )
-    reason = f"depends on {' and '.join(ids)}; with {'that' if len(ids) == 1 else 'those'} corrected it is {finding.verdict}"
+    reason = (
+        f"depends on {' and '.join(ids)}; with {'that' if len(ids) == 1 else 'those'} corrected it"
+        f" is {finding.verdict}"
+    )
     return replace(finding, verdict=Verdict.UNDECIDED, reason=reason, depends_on=ids)

@@ -11,7 +11,7 @@ from flint import fmpq
 
 from symbolic.checking.latex.cleaning import BEGIN_CASES, END_CASES, RELATIONS, ROW
 from symbolic.checking.latex.items import ACCENTS, DIGITS, is_letter
-from symbolic.checking.latex.splitting import OPENING
+from symbolic.checking.latex.splitting import OPENING, split
 from symbolic.checking.latex.tokens import Token, Tokens, spell
 
 _SIGNS = ("+", "-")
@@ -106,6 +106,9 @@ class Editor:
             }
             if value == 0 and alone and start - 1 > self.start and self._ends(start - 2):
                 return self._put(start - 1, stop)
+            leads = start == self.start or self.texts[start - 1] in {*_OPENS, *_SIGNS}
+            if value == 1 and leads and self._starts(stop) and not self._in_script(start):
+                return self._put(start, stop)
             return self._put(start, stop, *written(value))
 
         old = Fraction(text)
@@ -132,7 +135,7 @@ class Editor:
     def scalings(self) -> Iterator[Edit]:
         """A factor N or N − 1 too few or too many, as between steps and generations."""
         head, side = self.tokens[: self.start], self.tokens[self.start :]
-        if not side or any(token.text in _WALLS for token in side):
+        if not side or split(side, _WALLS)[1]:
             return
 
         def new(*texts: str) -> Tokens:
@@ -202,9 +205,13 @@ class Editor:
                 inside = spell(self.tokens[start:stop])
                 mark = self.tokens[start]
                 tokens = (
-                    *self.tokens[:start], mark._replace(text="("), mark._replace(spaced=False),
-                    *self.tokens[start + 1 : stop], mark._replace(text=")", spaced=False), *self.tokens[stop:],
-                )  # fmt: skip
+                    *self.tokens[:start],
+                    mark._replace(text="("),
+                    mark._replace(spaced=False),
+                    *self.tokens[start + 1 : stop],
+                    mark._replace(text=")", spaced=False),
+                    *self.tokens[stop:],
+                )
                 yield Edit(
                     tokens,
                     f"add brackets around '{inside if len(inside) < 30 else inside[:27] + '...'}'",

@@ -27,12 +27,13 @@ from symbolic.checking.proof.probe import Failure, Probe, sides
 from symbolic.checking.proof.problem import Link, Problem
 from symbolic.checking.proof.sources import Route
 from symbolic.solvers.expansion import join, series
+from symbolic.solvers.quantities import COUNTS
 
 T = TypeVar("T")
 Point = Mapping[str, int]
 # How far to look point by point: (points, values of N). The N that is reached is finished.
 _GLANCE = (5, 3)
-_SEARCH = (14, 7)
+_SEARCH = (15, 9)
 _MOST_POINTS = 3000
 _FURTHEST_SUSPECT = 2000
 
@@ -54,6 +55,7 @@ class Scan:
         self._next = next(self._points, None)
         self._sizes: set[int] = set()
         self._count = 0
+        self._states: Point = {}
 
     def advance(self, points: int, sizes: int) -> None:
         while self._next is not None and not (self.failure or self.obstacle):
@@ -63,7 +65,9 @@ class Scan:
             ) or self._count >= 4 * points:
                 return
             self._sizes.add(self._next["N"])
-            self._count += 1
+            states = {name: value for name, value in self._next.items() if name not in COUNTS}
+            self._count += states != self._states or self.problem.finite
+            self._states = states
             self.visit(self._next)
             self._next = next(self._points, None)
         self.complete = self._next is None and not self.obstacle
@@ -78,6 +82,7 @@ class Scan:
                         return
                 compared = True
             except NoCase:
+                self.problem.partial = True
                 continue
             except (Undefined, ZeroDivisionError) as error:
                 self.undefined = self.undefined or (
@@ -143,6 +148,7 @@ def _attempt(problem: Problem, link: Link, route: Route) -> Attempt:
         try:
             gaps = [left - right for left, right in sides(evaluator_for, link) if left != right]
         except NoCase:
+            problem.partial = True
             return field, []
         except (Undefined, ZeroDivisionError):
             attempt.undefined = True
@@ -261,7 +267,7 @@ def _undefined(problem: Problem, scan: Scan, point: Point, link: Link, cause: st
 def scope(problem: Problem, any_rates: bool = False) -> str:
     parts = [problem.describe()]
     orders = {link.order for link in problem.links} - {None}
-    if problem.usage.cases:
+    if problem.partial:
         parts[0] += ", where a case applies"
     if orders:
         order = min(order for order in orders if order is not None)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-
 from functools import cached_property
 from typing import Any, NamedTuple
 

@@ -143,13 +143,6 @@ class Examination:
             raise Unreadable(
                 "the formula and its helpers are nested too deeply", self.formula.start
             ) from None
-        if problem.premises:
-            conditions = self.formula.condition
-            finding = (
-                replace(finding, scope=f"{finding.scope}; {spell(conditions)}")
-                if conditions
-                else finding
-            )
         printed = self.reader.statement(signs_resolved(self.formula.tokens)[0])
         orders = [link.order for link in problem.links if link.order is not None]
         display = Display(printed, left=problem.links[0].left, order=min(orders, default=None))
@@ -222,7 +215,10 @@ class Examination:
         link = scan.failure.link if scan.failure else problem.links[0]
         correct = left_side(problem, link)
         if correct is None:
-            note = "there is no closed form for the whole domain, so the correct value is that at the counterexample"
+            note = (
+                "there is no closed form for the whole domain, so the correct value is that at the"
+                " counterexample"
+            )
             finding = replace(finding, notes=(*finding.notes, note))
             correct = left_at(problem, link, point)
         finding = replace(
@@ -311,7 +307,7 @@ class Examination:
                 problem.points(), 2 * _PROBED_POINTS if len(problem.names) > 2 else _PROBED_POINTS
             )
         )
-        failing = []
+        failing: list[dict[str, int]] = []
         for point in [p for p in points if p["N"] <= points[0]["N"] + 3]:
             scan.failure = None
             scan.visit(point)

@@ -16,13 +16,15 @@ from symbolic.algebra.fraction import Frac
 from symbolic.algebra.layout import Layout
 from symbolic.algebra.linear import Linear
 from symbolic.algebra.region import Region, Split
-from symbolic.algebra.symbols import a, b, c, d
+from symbolic.algebra.symbols import a, b, c, d, u, v
 from symbolic.base.errors import InputError
 from symbolic.checking.latex import tree
 from symbolic.checking.latex.notation import Definition, Notation
 from symbolic.checking.latex.tokens import Unreadable
 from symbolic.checking.latex.tree import Node
+from symbolic.checking.latex.writing import text
 from symbolic.checking.proof.evaluator import INTEGERS, Context, Evaluator, whole_form
+from symbolic.checking.proof.phrasing import describe
 from symbolic.checking.proof.sources import Route
 from symbolic.checking.proof.usage import Usage, usage
 from symbolic.models.model import Model
@@ -31,6 +33,7 @@ from symbolic.solvers.quantities import COUNTS, STATES
 from symbolic.solvers.query import check_numbers, domain
 
 _GAME = {"u", "v", "a", "b", "c", "d"}
+_SIGNS = {"<": "<", ">": ">", "<=": "≤", ">=": "≥", "!=": "≠"}
 _COUNTS_TRIED = 4
 _MOST_ALTERNATIVES = 16
 
@@ -62,7 +65,7 @@ class Link:
 
 
 class Problem:
-    """Raises `UnknownSymbol` for a name that means nothing, and `InputError` for an empty domain."""
+    """Raises `UnknownSymbol` for an undefined name, and `InputError` for an empty domain."""
 
     def __init__(self, links: Sequence[Link], setting: Setting, extra: Sequence[str] = ()) -> None:
         self.links, self.setting = links, setting
@@ -85,13 +88,14 @@ class Problem:
         named = {"N", *self.usage.free, *numbers, *(setting.host.names if setting.host else ())}
         self.names: list[str] = [name for name in INTEGERS if name in named]
         self.premises: list[tree.Comparison] = []  # Inequalities on the parameters.
-        self.values: list[str] = []  # Equations on the parameters, which have been put in.
+        self.assumed: list[str] = []  # Those in words, and the equations on the parameters.
+        self.partial = False  # Set once a point is met to which no case of the formula applies.
         self.regions = in_field(lambda field: self._regions(field, numbers), size=16)
 
     def _regions(self, field: Field, numbers: Mapping[str, int]) -> list[Region]:
         calculus = Calculus(field, Region())
         reader = Evaluator(self.context, calculus, None, Route.MODEL)
-        self.premises, self.values = [], []
+        self.premises, self.assumed = [], []
         options: list[list[list[Linear]]] = []  # For each condition, its alternatives.
         for condition in self.setting.conditions:
             parts = usage(self.context.notation, condition)
@@ -112,6 +116,10 @@ class Problem:
                 self._put_in(Layout(field).quotient(Frac(gap.num)))
             else:
                 self.premises.append(condition)
+                left, right = (
+                    Layout(field).collected(reader.evaluate(x)) for x in condition.children
+                )
+                self.assumed.append(f"{text(left)} {_SIGNS[condition.relation]} {text(right)}")
         self.implicit: list[Linear] = (
             self.setting.host.implicit if self.setting.host else self._implicit(reader)
         )
@@ -151,7 +159,7 @@ class Problem:
                 self.context = replace(
                     self.context, model=self.context.model.substitute({symbol: value})
                 )
-                self.values.append(f"{symbol} = {value}")
+                self.assumed.append(f"{symbol} = {text(value)}")
                 return
         if gap != 0:
             raise InputError("an equation among the conditions must give the value of a parameter.")
@@ -193,13 +201,12 @@ class Problem:
         )
 
     def describe(self) -> str:
-        """The domain in words, such as "N ≥ 2, 1 ≤ i ≤ N-1"."""
-        larger = [
-            Linear(max(h.offset, 0), tuple(t for t in h.terms if t[1] > 0)) for h in self._holes
-        ]
-        holes = [f"{side} ≠ {side - hole}" for side, hole in zip(larger, self._holes, strict=True)]
-        text = ", ".join([_describe(self._hull, self.names), *holes, *self.values])
-        return text.replace(" - ", "-").replace(" + ", "+")
+        """The domain in words, such as "N ≥ 2, 0 < i < N", with what is assumed of parameters."""
+        given = dict(self.setting.model.values)
+        derived = {u, v} if a in given else set()
+        values = [f"{s} = {text(x)}" for s, x in given.items() if s != x and s not in derived]
+        parts = [describe(self._hull, self.names, self._holes), *values, *self.assumed]
+        return ", ".join(parts).replace(" - ", "-").replace(" + ", "+").replace("beta", "β")
 
 
 def _points(region: Region, names: tuple[str, ...]) -> Iterator[dict[str, int]]:
@@ -250,31 +257,3 @@ def _with_payoffs(model: Model, found: Usage) -> Model:
     return (
         model.with_game((a, b, c, d)) if plays_game and _GAME & set(found.free) - known else model
     )
-
-
-def _describe(region: Region, names: Sequence[str]) -> str:
-    parts = []
-    for position, name in enumerate(names):
-        if (value := region.variable(name)) != Linear.of(name):
-            parts.append(f"{name} = {value}")
-            continue
-        if name == "N" and not any(abs(bound.weight(name)) > 1 for bound in region.bounds):
-            low, high = region.span(name)
-            parts.append(f"N ≥ {low}" if high is None else f"{low} ≤ N ≤ {high}")
-            continue
-        earlier = set(names[: position + 1])
-        mine = [bound for bound in sorted(region.bounds, key=str) if name in bound.names <= earlier]
-        for bound in list(mine):
-            others = (o for o in region.bounds if o.names <= earlier - {name} or o in mine)
-            if Region(frozenset(o for o in others if o != bound)).implies(bound):
-                mine.remove(bound)
-        lows, highs = ([b for b in mine if b.weight(name) == side] for side in (1, -1))
-        variable = Linear.of(name)
-        if len(lows) == len(highs) == 1:
-            parts.append(f"{variable - lows[0]} ≤ {name} ≤ {highs[0] + variable}")
-        else:
-            parts += [f"{name} ≥ {variable - b}" for b in lows] + [
-                f"{name} ≤ {b + variable}" for b in highs
-            ]
-        parts += [f"{bound} ≥ 0" for bound in mine if abs(bound.weight(name)) > 1]
-    return ", ".join(parts)

@@ -97,9 +97,9 @@ def usage(notation: Notation, *nodes: Node) -> Usage:
             raise Unreadable(f"helpers are nested more than {limits.NESTING} deep", at)
         if not plain:
             note_indices(node, definition, bound, path)
-        if not plain and definition is not standard().definitions.get(node.key):
-            if definition.follows or not definition.standard:
-                found.helpers[node.key] = None
+        is_own = not plain and definition is not standard().definitions.get(node.key)
+        if is_own and (definition.follows or not definition.standard):
+            found.helpers[node.key] = None
         inherited = {name[1:] for name in bound if name[0] == "@" and definition.follows}
         inner = frozenset({*definition.parameters, *(inherited if definition.standard else bound)})
         inner |= {"@" + canonical(notation, name) for name in definition.parameters}
@@ -182,10 +182,10 @@ def known_order(notation: Notation, node: Node) -> int | None:
     """The last power of β before an O(…) term, if the formula has one."""
     match node:
         case tree.Remainder(body, little) if body is not None:
-            order = degrees(notation, body)[0] - (not little)
-            if order < 0 or BETA not in usage(notation, body).free:
+            last = degrees(notation, body)[0] - (not little)
+            if last < 0 or BETA not in usage(notation, body).free:
                 raise NotInBeta
-            return order
+            return last
         case tree.Symbol(key) if (
             definition := notation.definitions.get(key)
         ) and not definition.standard:
