@@ -46,7 +46,9 @@ class Layout:
         Harmonic numbers are grouped as differences from H_{N−1}.
         """
         atoms = self.field.atoms_in(value)
-        harmonics = [k for k, atom in atoms.items() if isinstance(atom, Harmonic)]
+        indices = {k: atom.index for k, atom in atoms.items() if isinstance(atom, Harmonic)}
+        # H_{N−1} goes first: the others are written as differences from it.
+        harmonics = sorted(indices, key=lambda k: (indices[k].names != {"N"}, k))
         parameters = [k for k, atom in atoms.items() if k not in harmonics and atom not in INDICES]
         parameters.sort(key=lambda k: str(self._power(k, 1)))
         if not value or generators(value.den) & {*harmonics, *parameters}:
@@ -92,7 +94,6 @@ class Layout:
         zero = poly * 0
         weights = [parts.get(tuple(int(k == m) for k in indices), zero) for m in indices]
         result = [(parts.get((0,) * len(indices), zero), sympy.S.One)]
-        # The solvers ask for H_{N−1} first, so it has the lowest generator.
         result += [(-w, numbers[0] - h) for w, h in zip(weights[1:], numbers[1:], strict=True)]
         result.append((sum(weights, zero), numbers[0]))
         return [(part, rest) for part, rest in result if part]
@@ -181,6 +182,6 @@ def _integral(divisor: Poly, parts: Sequence[tuple[Poly, sympy.Expr]]) -> Poly:
 def _product(number: fmpq, factors: Sequence[sympy.Expr]) -> sympy.Expr:
     """A product in which SymPy does not multiply the number into a lone bracket."""
     rest = sympy.Mul(*factors)
-    if rest.is_Add and number not in (0, 1):
+    if rest.is_Add and number not in (-1, 0, 1):
         return sympy.Mul(rational(number), rest, evaluate=False)
     return rational(number) * rest

@@ -179,6 +179,9 @@ class Fractions(Ring[Frac]):
         numbers = [argument.constant() for argument in arguments]
         if function is sympy.Pow and (exponent := numbers[1]) is not None and exponent.q == 1:
             return arguments[0] ** int(exponent.p)
+        index = self.field.as_linear(arguments[0]) if function is sympy.harmonic else None
+        if index is not None and (index.terms or index.offset >= 0):
+            return self.field.harmonic(index, reach=0)
         if None not in numbers:
             known = function(*(sympy.Rational(str(number)) for number in numbers))
             if known.is_Rational or known is sympy.zoo:

@@ -204,8 +204,6 @@ def _part(coefficient: sympy.Expr, monomial: sympy.Expr, parameters: list[str]) 
 
 
 def _laid_out(value: sympy.Expr) -> sympy.Expr:
-    if value.has(sympy.harmonic):
-        return sympy.factor_terms(value)
     return in_field(lambda field: Layout(field).collected(Fractions(field).read(value)))
 
 

@@ -54,7 +54,7 @@ def time_plot(
 ) -> Plot:
     """Relative changes against β; `dots` are simulated (β, value, standard error)."""
     with rc_context(_STYLE):
-        figure = Plot(figsize=(4.2, 3.0), layout="constrained")
+        figure = Plot(figsize=(4.2, 3.4), layout="constrained")
         axes = figure.subplots()
         axes.axhline(0, color="0.6", linewidth=0.6)
         axes.plot(betas, exact, color="black", linewidth=1.4, label="exact")
@@ -84,7 +84,7 @@ def time_plot(
             ylabel=rf"$t_{{{start}}}^N(\beta)\,/\,t_{{{start}}}^N(0) - 1$",
         )
         if series or dots:
-            axes.legend()
+            figure.legend(loc="outside lower center", ncols=3)
     return figure
 
 

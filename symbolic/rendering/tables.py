@@ -47,6 +47,11 @@ class Table:
     rows: Sequence[Sequence[object]]
     caption: str = ""
 
+    @staticmethod
+    def math(latex: str) -> str:
+        """A heading or cell that is your own LaTeX mathematics. It is not escaped."""
+        return Label(latex, latex)
+
     def render(self, format: str = "latex", template: str | os.PathLike[str] | None = None) -> str:
         """The table as "latex", "document", "markdown", "csv" or "json"; or through a template."""
         if template is not None:

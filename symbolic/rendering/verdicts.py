@@ -10,6 +10,8 @@ import sympy
 from symbolic.checking.latex.writing import text
 from symbolic.checking.proof.finding import Finding, Verdict, Verification
 
+_NOTHING = "No formula could be checked. For a notation of your own, start with --write-claims FILE"
+
 
 def _expression(value: sympy.Expr | None) -> str | None:
     return None if value is None else text(value)
@@ -124,7 +126,7 @@ def verification_text(verification: Verification, everything: bool) -> str:
     known = sum(finding.known_error and finding.ok for finding in claims)
     lines += [
         "",
-        (tally or "No formula could be checked") + (f" ({known} known errors)." if known else "."),
+        (tally or _NOTHING) + (f" ({known} known errors)." if known else "."),
     ]
     return "\n".join([*lines, *_passed_over(verification, everything)])
 

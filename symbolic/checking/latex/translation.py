@@ -101,7 +101,7 @@ def _signed(term: sympy.Expr) -> tuple[int, Node]:
     if (bottom or number.q != 1) and all(map(_is_of_indices, bottom)):
         # As in print, the fraction is in N, i and j, and what multiplies it stands beside it.
         beside = [factor for factor in top if not _is_of_indices(factor)]
-        stays_inside = len(beside) == len(top) and not any(factor.is_Add for factor in beside)
+        stays_inside = len(beside) == len(top) and all(map(_is_simple, beside))
         beside = [] if stays_inside else beside
         top = [factor for factor in top if factor not in beside]
     above, below = (
@@ -115,6 +115,13 @@ def _signed(term: sympy.Expr) -> tuple[int, Node]:
         below.insert(0, tree.Number(fmpq(number.q)))
     node = tree.Divide(_product(above), _product(below)) if below else _product(above)
     return -1 if number.p < 0 else 1, _product([node, *map(from_sympy, beside)])
+
+
+def _is_simple(factor: sympy.Expr) -> bool:
+    """Whether it looks well above a fraction bar: a short sum has no fraction in it."""
+    return not factor.is_Add or (
+        len(factor.args) <= 3 and all(term.is_Symbol or term.is_Integer for term in factor.args)
+    )
 
 
 @lru_cache(maxsize=2**14)

@@ -11,7 +11,7 @@ from itertools import islice
 from flint import fmpq
 
 from symbolic.base import limits
-from symbolic.base.errors import InputError, LimitError, NoClosedForm
+from symbolic.base.errors import InputError, LimitError, NoClosedForm, Undefined
 from symbolic.checking.latex import tree
 from symbolic.checking.latex.cleaning import COMPARISONS, EQUALITIES, RELATIONS
 from symbolic.checking.latex.items import Unbalanced
@@ -137,7 +137,7 @@ class Examination:
         try:
             problem = self.problem(self.formula.tokens)
             finding = self._decide(problem)
-        except (NoClosedForm, LimitError) as error:
+        except (NoClosedForm, LimitError, Undefined) as error:
             return self.placed(Finding(Verdict.UNDECIDED, reason=str(error).rstrip(".")))
         except RecursionError:
             raise Unreadable(

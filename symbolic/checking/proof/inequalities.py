@@ -22,7 +22,10 @@ from symbolic.checking.proof.probe import Probe, sides
 from symbolic.checking.proof.problem import Link, Problem
 from symbolic.checking.proof.sources import Route
 
-_VALUES = [fmpq(n, 2) for n in (0, 2, -2, 4, -4, 1, -1, 3, 6, -6, 10, -10, 40, -40)]
+_VALUES = [fmpq(n, 2) for n in (0, 2, -2, 4, -4, 1, -1, 3, 6, -6, 40, -40)] + [
+    fmpq(1, 50),
+    fmpq(-1, 50),
+]
 _POINTS = 15
 _MOST_SAMPLES = 3000
 Evaluators = Callable[[int | None], Evaluator]

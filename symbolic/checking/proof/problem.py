@@ -17,7 +17,7 @@ from symbolic.algebra.layout import Layout
 from symbolic.algebra.linear import Linear
 from symbolic.algebra.region import Region, Split
 from symbolic.algebra.symbols import a, b, c, d, u, v
-from symbolic.base.errors import InputError
+from symbolic.base.errors import InputError, Undefined
 from symbolic.checking.latex import tree
 from symbolic.checking.latex.notation import Definition, Notation
 from symbolic.checking.latex.tokens import Unreadable
@@ -138,6 +138,14 @@ class Problem:
                 )
             except InputError as empty:
                 error = empty
+        if not regions and self.implicit:
+            domain(
+                self.names,
+                numbers,
+                [f for o in options[:-1] if len(o) == 1 for f in o[0]],
+                smallest,
+            )
+            raise Undefined("an index of the formula lies outside 0 … N in the whole domain.")
         if not regions:
             raise error
         self._hull = domain(

@@ -1,0 +1,83 @@
+import math
+
+import pytest
+import sympy
+
+from symbolic import InputError, evaluate, exact, expand
+
+N, i, beta, s = sympy.symbols("N i beta s")
+MEET = i * (N - i) / N**2
+
+
+@pytest.mark.parametrize(
+    ("up", "down"),
+    [
+        ("i*(N-i)/N^2*exp(beta*s)", "i*(N−i)/N**2"),
+        (r"\frac{i(N-i)}{N^2} e^{\beta s}", "i(N-i)/N^2"),
+        (MEET * sympy.exp(beta * sympy.Symbol("s", positive=True)), 1.0 * MEET),
+        (
+            lambda i, N, beta: i * (N - i) / N**2 * sympy.exp(s * beta),
+            lambda i, N: i * (N - i) / N**2,
+        ),
+    ],
+)
+def test_every_way_to_give_rates_means_the_same(up, down):
+    found = expand("phi", 1, up=up, down=down)
+    assert sympy.expand(found - i / N - i * (N - i) * s * beta / (2 * N)) == 0
+
+
+def test_a_function_that_branches_is_never_called_with_a_plain_symbol():
+    rates = {
+        "up": lambda i, N, beta: (1 + beta) / 2 if i == 1 else 0.5,
+        "down": lambda i, N, beta: (1 - beta) / 2 if i == 1 else 0.5,
+    }
+    assert exact("tN", N=4, i=1, **rates) == exact("tN", N=4, i=1, model="toy")
+    with pytest.raises(InputError, match="branches"):
+        expand("tN", 1, i=1, **rates)
+
+
+def test_rates_by_cases_in_latex():
+    up = r"\begin{cases} 1/2 & i \le 2 \\ 1/4 & \text{otherwise} \end{cases}"
+    # γ = 1, 1/2, 1/4, 1/4, 1/4
+    assert exact("phi", N=5, i=1, up=up, down="1/4") == sympy.Rational(4, 9)
+
+
+def test_a_one_way_chain():
+    assert exact("t", N=5, i=1, up="(N-i)/N", down=0) == 5 * sympy.harmonic(4)
+    assert exact("t0", N=5, i=3, up=0, down="i/N") == 5 * sympy.harmonic(3)
+
+
+def test_a_rate_that_vanishes_at_one_state_only():
+    assert exact("phi", N=6, i=2, up="(exp(beta*(i-3)) - 1)**2/100", down="1/4") == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"up": "2/3", "down": "2/3"}, "no probabilities"),
+        ({"up": "1+beta", "down": "1-beta"}, "no probabilities"),
+        ({"up": "-1/3", "down": "1/3"}, r"T\^\+ is negative"),
+        ({"up": "(i-2)**2/9", "down": "(i-2)**2/9"}, "cannot be absorbed"),
+        ({"up": "1/(N-4)", "down": "1/3"}, "divide by zero"),
+        ({"up": "1/(i-2)**2/9", "down": "1/3"}, "undefined at i = 2"),
+        ({"up": "1/3"}, "both rates"),
+        ({"up": "1/3", "down": "1/3", "model": "fermi"}, "not both"),
+        ({"up": "j/N", "down": "1/3"}, "'j' is an index"),
+        ({"up": "open('x')", "down": "1/3"}, "unknown function"),
+        ({"up": "i.real", "down": "1/3"}, "not arithmetic"),
+        ({"up": "9**9**9", "down": "1/3"}, "limit"),
+        ({"up": lambda i, N, beta: math.exp(beta) / 9, "down": 0.25}, "sympy.exp"),
+        ({"set": {"w": 1}}, "unknown parameter"),
+        ({"game": "1,2,3"}, "four payoffs"),
+        ({"game": "1,2,3,nan"}, "finite"),
+        ({"game": "1,2,3,4", "model": "toy"}, "no payoffs"),
+    ],
+)
+def test_bad_models_are_named(options, message):
+    with pytest.raises(InputError, match=message):
+        exact("t", N=4, i=1, **options)
+
+
+def test_numbers_need_every_parameter():
+    with pytest.raises(InputError, match="no value for s"):
+        evaluate("t", 1, N=4, i=1, up="s/3", down="1/3")
