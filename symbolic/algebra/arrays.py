@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,6 +16,7 @@ from symbolic.algebra.rings import Ring
 from symbolic.base.errors import InputError
 
 Array: TypeAlias = NDArray[np.float64]
+_CANCELLED = np.log(1e-5)
 _FUNCTIONS: dict[Any, Any] = {
     sympy.Pow: np.power, sympy.log: np.log, sympy.Abs: np.abs,
     sympy.Max: np.maximum, sympy.Min: np.minimum,
@@ -28,6 +30,8 @@ class Floats(Ring[Any]):
         self.values, self.ceiling = values, ceiling
 
     def number(self, value: fmpq) -> Any:
+        if value and not fmpq(1, 10**150) < abs(value) < 10**150:
+            raise InputError("a number in the rates is too large or too small for floating point.")
         return np.float64(int(value.p) / int(value.q))
 
     def symbol(self, name: str) -> Any:
@@ -70,7 +74,10 @@ class Logged:
         rest = Logged.of(
             self.signs * np.exp(self.log - top) + other.signs * np.exp(other.log - top)
         )
-        return Logged(rest.log + top, rest.sign)
+        # Where most digits have cancelled, the result is marked as unknown.
+        return Logged(
+            np.where((rest.log < _CANCELLED) & (top > -1e300), np.nan, rest.log + top), rest.sign
+        )
 
     def __sub__(self, other: Logged) -> Logged:
         return self + Logged(other.log, -other.signs)
@@ -86,9 +93,17 @@ class Logged:
         return Logged(self.log * exponent if exponent else 0.0, self.sign if exponent % 2 else None)
 
 
+@lru_cache(maxsize=1024)
+def _is_tame(expression: sympy.Expr) -> bool:
+    powers = expression.atoms(sympy.Pow)
+    small = all(power.exp.is_Integer and abs(power.exp) <= 2 for power in powers)
+    return small and not expression.has(sympy.exp, sympy.sinh, sympy.cosh, sympy.tanh)
+
+
 class Logarithms(Ring[Logged]):
     def __init__(self, values: Mapping[str, Array]) -> None:
         self._floats = Floats(values)
+        self.largest_exponent: Any = 0.0
 
     def number(self, value: fmpq) -> Logged:
         return Logged.of(self._floats.number(value))
@@ -114,8 +129,11 @@ class Logarithms(Ring[Logged]):
     ) -> Logged:
         """What holds no exponential cannot overflow, and is more accurate in plain floats."""
         is_exp = isinstance(expression, sympy.exp)
-        if is_exp or not expression.has(sympy.exp, sympy.sinh, sympy.cosh, sympy.tanh, sympy.Pow):
+        if is_exp or _is_tame(expression):
             states = {name: np.rint(value.value) for name, value in (bound or {}).items()}
             plain = self._floats.read(expression.exp if is_exp else expression, states)
-            return Logged(plain) if is_exp else Logged.of(plain)
+            if not is_exp:
+                return Logged.of(plain)
+            self.largest_exponent = np.maximum(self.largest_exponent, np.abs(plain))
+            return Logged(plain)
         return super().read(expression, bound)

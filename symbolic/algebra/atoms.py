@@ -54,6 +54,8 @@ class Accumulated:
 class Sequence:
     """Values that are known only by their index, such as the rates of an arbitrary chain."""
 
+    is_positive = True
+
     def known(self, index: int) -> Frac | None:
         return None
 

@@ -17,12 +17,14 @@ from symbolic.algebra.rings import Ring
 from symbolic.algebra.symbols import i
 from symbolic.base.errors import InputError
 
+# Methods are looked up on the value, which may be a series of balls. python-flint does not check
+# the type in an unbound call such as arb.log(x), and returns garbage for a series.
 _FUNCTIONS: dict[Any, Any] = {
     sympy.Pow: pow,
-    sympy.log: arb.log,
+    sympy.log: lambda x: x.log(),
     sympy.Abs: abs,
-    sympy.Max: lambda *values: reduce(arb.max, values),
-    sympy.Min: lambda *values: reduce(arb.min, values),
+    sympy.Max: lambda *values: reduce(lambda x, y: x.max(y), values),
+    sympy.Min: lambda *values: reduce(lambda x, y: x.min(y), values),
 }
 
 
@@ -53,9 +55,12 @@ class Balls(Ring[arb]):
         return value.exp()
 
     def apply(self, function: Any, arguments: Sequence[arb]) -> arb:
-        if function not in _FUNCTIONS:
-            raise InputError(f"the function {function.__name__} cannot be evaluated.")
-        result: arb = _FUNCTIONS[function](*arguments)
+        try:
+            result: arb = _FUNCTIONS[function](*arguments)
+        except (KeyError, TypeError, AttributeError):
+            raise InputError(
+                f"the function {function.__name__} cannot be evaluated here."
+            ) from None
         return result
 
     def _run(self, expression: sympy.Expr, states: range) -> list[arb]:

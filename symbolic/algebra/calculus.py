@@ -176,28 +176,11 @@ class Calculus(Cursor):
             return self._parts(low, cut - 1, term, close) + self._parts(cut, high, term, close)
         return [close(value, name, low, high)]
 
-    def depends(self, atom: Hashable, name: str) -> bool:
-        match atom:
-            case Harmonic(index) | Member(_, index):
-                return name in index.names
-            case Accumulated(_, term, index):
-                return name in index.names or (name != RUNNING and bool(self._varying(term, name)))
-            case Exponential(argument):
-                return bool(self._varying(argument, name))
-            case Power(base, variable):
-                return variable == name or bool(self._varying(base, name))
-            case Applied(_, arguments):
-                return any(self._varying(argument, name) for argument in arguments)
-        return atom == name
-
-    def _varying(self, value: Frac, name: str = RUNNING) -> list[int]:
-        return [k for k, atom in self.field.atoms_in(value).items() if self.depends(atom, name)]
-
     def substitute(self, value: Frac, name: str, form: Linear) -> Frac:
         """Put a form in place of an integer variable, inside the atoms too."""
         atoms = self.field.atoms
         return value.substitute(
-            {k: self._move(atoms[k], name, form) for k in self._varying(value, name)}
+            {k: self._move(atoms[k], name, form) for k in self.varying(value, name)}
         )
 
     def _move(self, atom: Hashable, name: str, form: Linear) -> Frac:
@@ -209,13 +192,13 @@ class Calculus(Cursor):
                 return self.field.harmonic(moved, reach=0)
             case Member():
                 return self.member(Member(atom.sequence, atom.index.substitute(new)))
-            case Accumulated(is_sum, term, index) if name == RUNNING or not self._varying(
+            case Accumulated(is_sum, term, index) if name == RUNNING or not self.varying(
                 term, name
             ):
                 return self._accumulated(is_sum, term, index.substitute(new))
             case Exponential(argument):
                 return self.field.exp(self.substitute(argument, name, form))
-            case Power(base) if not self._varying(base, name):
+            case Power(base) if not self.varying(base, name):
                 return self.ring.power(base, form)
             case Applied(function, arguments):
                 return self.ring.apply(
@@ -282,7 +265,7 @@ class Calculus(Cursor):
     def _sum(self, value: Frac, low: Linear, high: Linear | None) -> Frac:
         """The sum of a value that is written in the running variable."""
         running = self.field.index(RUNNING)
-        varying = self._varying(value)
+        varying = self.varying(value)
         fixed = reduce(gcd, collect(value.den, varying).values())
         divisor = Frac(value.den / fixed)
         atoms = [k for k in varying if k != running]
@@ -299,11 +282,12 @@ class Calculus(Cursor):
     def _sum_shape(self, poly: Frac, shape: Frac, low: Linear, high: Linear | None) -> Frac:
         """Σ poly(k)·shape(k), for a polynomial in the running variable."""
         running = self.field.index(RUNNING)
-        atoms = [self.field.atoms[k] for k in self._varying(shape)]
+        atoms = [self.field.atoms[k] for k in self.varying(shape)]
         if atoms and all(isinstance(atom, Exponential | Power) for atom in atoms):
             ratio = self.substitute(shape, RUNNING, K + 1) / shape
-            if not self._varying(ratio) and (high is not None or self._contracts(ratio)):
-                self.require_nonzero(ratio - 1)
+            if not self.varying(ratio) and (high is not None or self._contracts(ratio)):
+                if high is not None:
+                    self.require_nonzero(ratio - 1)
                 end = self.field.zero if high is None else self._tail(poly, shape, ratio, high + 1)
                 return self._tail(poly, shape, ratio, low) - end
         if high is None:
@@ -392,10 +376,10 @@ class Calculus(Cursor):
 
     def _product(self, value: Frac, low: Linear, high: Linear) -> Frac:
         if not value:
-            return value
+            return value if self.holds(high - low) else self.field.one
         result, fixed = self.field.one, value
         for poly, side in ((value.num, 1), (value.den, -1)):
-            moving = poly / reduce(gcd, collect(poly, self._varying(Frac(poly))).values())
+            moving = poly / reduce(gcd, collect(poly, self.varying(Frac(poly))).values())
             for part, times in factor(moving, hard=False)[1]:
                 fixed /= Frac(part) ** (side * times)
                 result *= self._product_of(Frac(part), side * times, low, high)
@@ -403,7 +387,7 @@ class Calculus(Cursor):
         return result * self.ring.power(fixed, high - low + 1)
 
     def _product_of(self, term: Frac, power: int, low: Linear, high: Linear) -> Frac:
-        atom = self.field.atoms[self._varying(term)[0]]
+        atom = self.field.atoms[self.varying(term)[0]]
         if isinstance(atom, Exponential) and term == self.field.atom(atom):
             return self.field.exp(self._sum(atom.argument * power, low, high))
         with self.assuming(K - low, high - K):

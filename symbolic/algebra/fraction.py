@@ -10,9 +10,11 @@ from typing import TypeAlias
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from symbolic.base import limits
+from symbolic.base.deadline import tick
 
 Poly: TypeAlias = fmpq_mpoly
 Scalar: TypeAlias = int | fmpq
+_QUICK = 200  # Term products that are not worth a look at the clock.
 _MOST_TERMS_TO_FACTOR = 2000
 _HIGHEST_DEGREE_TO_FACTOR = 150
 
@@ -155,6 +157,8 @@ def content(polys: Iterable[Poly]) -> fmpq:
 def times(a: Poly, b: Poly) -> Poly:
     """Multiply, unless the product would take minutes or gigabytes."""
     work = len(a) * len(b)
+    if work > _QUICK:
+        tick()
     if work <= limits.TERMS:
         return a * b
     limits.at_most(work, limits.TERM_PRODUCTS, "the number of term products in one step")
@@ -172,6 +176,8 @@ def gcd(a: Poly, b: Poly) -> Poly:
         degree = max(int(max(first, second) // max(stride, 1)) for first, second, stride in spans)
         what = "the degree of the rational function (it grows with the digits of the payoffs)"
         limits.at_most(degree, limits.GCD_DEGREE, what)
+    if len(a) * len(b) > _QUICK:
+        tick()
     return a.gcd(b)
 
 

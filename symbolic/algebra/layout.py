@@ -13,6 +13,7 @@ from symbolic.algebra.field import Field
 from symbolic.algebra.fraction import Frac, Poly, collect, content, factor, gcd, generators
 from symbolic.algebra.linear import Linear
 from symbolic.algebra.symbols import INDICES
+from symbolic.base.deadline import tick
 from symbolic.base.errors import NoClosedForm
 
 # SymPy's constructors sort and merge their arguments, which for thousands of terms costs more
@@ -124,8 +125,10 @@ class Layout:
     def _polynomial(self, poly: Poly) -> sympy.Expr:
         canonical = len(poly) <= _MOST_CANONICAL_TERMS
         used = sorted(generators(poly), key=lambda k: str(self._power(k, 1)))
-        terms = []
+        terms: list[sympy.Expr] = []
         for exponents, weight in poly.terms():
+            if len(terms) % 256 == 255:
+                tick()
             factors = [self._power(k, int(exponents[k])) for k in used if exponents[k]]
             number = () if weight == 1 else (rational(weight),)
             terms.append(sympy.Mul(*number, *factors, evaluate=canonical))

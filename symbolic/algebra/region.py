@@ -18,6 +18,7 @@ from functools import lru_cache
 from typing import Protocol, TypeVar
 
 from symbolic.algebra.linear import Linear
+from symbolic.base.deadline import tick
 from symbolic.base.errors import LimitError
 
 T = TypeVar("T")
@@ -129,6 +130,7 @@ class Region:
         if low is None:
             raise LimitError(f"{names[0]} has no lower bound.")
         for value in range(low, low + reach if high is None else high + 1):
+            tick()
             for rest in self.at({names[0]: value}).points(names[1:], reach):
                 yield {names[0]: value, **rest}
 
@@ -139,6 +141,7 @@ def by_cases(region: Region, job: Callable[[Region], T]) -> Iterator[tuple[Regio
     for _ in range(_MOST_CASES):
         if not pending:
             return
+        tick()
         part = pending.pop()
         if part.empty:
             continue

@@ -12,10 +12,10 @@ from typing import TypeVar
 from flint import fmpq
 
 from symbolic.algebra.fraction import Frac, Scalar, gcd, times
-from symbolic.base.errors import InputError
+from symbolic.base.errors import InputError, NoClosedForm
 
 T = TypeVar("T")
-_MOST_LOST_TERMS = 64
+_MOST_LOST_TERMS = 16
 
 
 class TooShort(ArithmeticError):
@@ -141,4 +141,4 @@ def with_terms(order: int, job: Callable[[int], T]) -> T:
             return job(order + 1 + extra)
         except TooShort:
             extra = 2 * extra or 1
-    raise ZeroDivisionError
+    raise NoClosedForm(f"an O(…) term or a vanishing divisor leaves β^{order} unknown.")

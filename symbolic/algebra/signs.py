@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from symbolic.algebra.fraction import Frac, Poly, factor, generators
+from symbolic.base.deadline import tick
 
 _MOST_ATTEMPTS = 400
 
@@ -50,6 +51,7 @@ def _search(
     poly: Poly, premises: Sequence[Premise], slacks: dict[int, bool], budget: list[int]
 ) -> Sign | None:
     """`slacks` are the generators that now stand for a premise, with whether it is strict."""
+    tick()
     budget[0] -= 1
     free = generators(poly) - set(slacks)
     if not free:

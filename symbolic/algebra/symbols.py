@@ -5,3 +5,4 @@ import sympy
 N, i, j, beta, u, v, a, b, c, d = sympy.symbols("N i j beta u v a b c d")
 GAME = (a, b, c, d)
 INDICES = ("N", "i", "j")
+LAMBDA = "lamda"  # SymPy's own spelling of λ, since lambda is a keyword.

@@ -17,9 +17,9 @@ from symbolic.algebra.field import Field, in_field
 from symbolic.algebra.fraction import Poly
 from symbolic.algebra.rings import Fractions
 from symbolic.algebra.roots import positive_roots, refine
-from symbolic.algebra.symbols import GAME, beta
+from symbolic.algebra.symbols import beta
 from symbolic.base import limits
-from symbolic.base.errors import LimitError
+from symbolic.base.errors import InputError, LimitError
 from symbolic.base.progress import track
 from symbolic.models.model import Model
 from symbolic.solvers.chain import Chain
@@ -65,16 +65,23 @@ class Curve:
     @cached_property
     def scale(self) -> float:
         """The size of the payoff differences, and so of 1/β where selection turns strong."""
-        values = dict(self.model.values)
-        payoffs = [float(values[s]) for s in GAME if s in values and values[s].is_number]
-        return (max(payoffs) - min(payoffs) if payoffs else 0) or 1.0
+        with precision(BITS):
+            chain = self.chain(arb(0), with_slope=True)
+            slopes = [
+                abs(slope_of(down) / value_of(down) - slope_of(up) / value_of(up))
+                for up, down in zip(chain.up, chain.down, strict=True)
+            ]
+        largest = max((float(slope) for slope in slopes if slope > 0), default=1.0)
+        if not 1e-100 < largest < 1e100:
+            raise InputError("the payoffs are too large or too small for a scan in floating point.")
+        return largest
 
     @cached_property
     def _scan(self) -> tuple[Array, Array]:
         decades = np.arange(-5 - np.log10(self.size), 6, 1 / _PER_DECADE)
         betas = 10**decades / self.scale
         betas = betas[np.logical_and.accumulate(admissible(self.model, self.size, betas))]
-        logs = sweep(self.model, self.query, np.concatenate([[0.0], betas]), log=True)
+        logs = sweep(self.model, self.query, np.concatenate([[0.0], betas]), log=True, rough=True)
         return betas, logs[1:] - logs[0]
 
     def _confirmed(
@@ -161,6 +168,10 @@ class Curve:
         return roots and [
             root for root in roots if admissible(self.model, self.size, np.array([float(root)]))[0]
         ]
+
+
+def value_of(value: Any) -> arb:
+    return arb(value[0]) if isinstance(value, arb_series) else arb(value)
 
 
 def slope_of(value: Any) -> arb:

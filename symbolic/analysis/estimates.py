@@ -18,6 +18,7 @@ from symbolic.solvers.chain import Chain
 from symbolic.solvers.query import Query
 from symbolic.solvers.simulation import Runs, runs
 
+_SLOWEST = 1e-30
 # For each quantity: what a run yields, and the end that it is conditioned on.
 _OBSERVED: dict[str, tuple[Callable[[Runs, Query], Any], str]] = {
     "phi": (lambda run, query: (run.final > 0)[:, None], ""),
@@ -64,6 +65,10 @@ def estimates(
         chain = Chain(Balls(), model, size)
         _require_feasible(chain, start, end, count)
         up, down = (np.array([float(rate) for rate in rates]) for rates in (chain.up, chain.down))
+    if min((up + down)[1:-1]) < _SLOWEST:
+        raise InputError(
+            f"a state is left with a probability below {_SLOWEST:g}, which floats cannot follow."
+        )
     samples, sums, origin = 0, np.zeros((4, 1)), None
     for batch in runs(up, down, start, watched, count, seed):
         values = observe(batch, query).astype(float)
@@ -71,21 +76,24 @@ def estimates(
         if len(values):
             # Powers are summed about a first mean, which keeps the variance from cancelling.
             origin = values.mean(axis=0) if origin is None else origin
+            highest = 4 if query.variance else 2
             sums = sums + np.array(
-                [((values - origin) ** power).sum(axis=0) for power in (1, 2, 3, 4)]
+                [((values - origin) ** min(k, highest)).sum(axis=0) for k in (1, 2, 3, 4)]
             )
             samples += len(values)
     if origin is None or samples < 2:
         raise InputError(f"{samples} of {count:,} runs ended as {name} requires; use more runs.")
     m1, m2, m3, m4 = sums / samples
     variance = np.maximum(m2 - m1**2, 0) * samples / (samples - 1)
-    fourth = m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4
+    fourth = m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4 if query.variance else 0
     mean, spread = (
         (variance, np.maximum(fourth - variance**2, 0))
         if query.variance
         else (origin + m1, variance)
     )
     errors = np.sqrt(spread / samples)
+    if not np.all(np.isfinite([mean, errors])):
+        raise InputError("the estimate is too large for floating point.")
     return [
         Estimate(float(m), float(e), samples, count, seed)
         for m, e in zip(mean, errors, strict=True)

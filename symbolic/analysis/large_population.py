@@ -15,6 +15,7 @@ from symbolic.algebra.region import Region
 from symbolic.algebra.summation import antidifference
 from symbolic.algebra.symbols import GAME, N, a, b, beta, c, d
 from symbolic.base.errors import InputError, NoClosedForm
+from symbolic.models.catalogue import MODELS
 from symbolic.models.model import Model
 from symbolic.solvers.expansion import derive, join
 from symbolic.solvers.query import Query
@@ -37,7 +38,9 @@ class LargePopulation:
 def large_population(model: Model, query: Query, order: int, region: Region) -> LargePopulation:
     if query.size is not None:
         raise InputError("N goes to infinity here, so leave out -N.")
-    if {"u", "v"} <= set(model.parameters) or set(map(str, GAME)) <= set(model.parameters):
+    # In a user's own rates or payoffs, these letters are parameters like any other.
+    given = dict(model.values)
+    if model.name in MODELS and (not given or all(given.get(x) == x for x in GAME)):
         model = model.with_game(GAME).substitute({a: _SLOPE + _OFFSET + c, b: _OFFSET + d})
 
     def finish(field: Field, values: list[Frac]) -> list[sympy.Expr]:

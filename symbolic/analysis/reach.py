@@ -52,7 +52,11 @@ def series_reach(model: Model, query: Query, order: int, tolerance: sympy.Ration
 
         def edge(side: int) -> mpmath.mpf:
             good = side * float(tolerance) / (1000 * curve.size**2 * curve.scale)
-            if not holds(good):
+            for _ in range(_OCTAVES):
+                if holds(good):
+                    break
+                good /= 16
+            else:
                 return mpmath.mpf(0)
             while holds(2 * good):
                 good *= 2

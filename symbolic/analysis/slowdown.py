@@ -16,6 +16,7 @@ from symbolic.analysis.curve import BITS, Curve, slope_of
 from symbolic.analysis.strong import asymptote
 from symbolic.base import limits
 from symbolic.base.errors import InputError
+from symbolic.base.progress import note
 from symbolic.models.model import Model
 from symbolic.solvers.expansion import coefficients
 from symbolic.solvers.numeric import to_mpf
@@ -75,8 +76,9 @@ def analyse(model: Model, size: int, start: int) -> Slowdown:
     proved = curve.proved_crossings
     try:
         strong = asymptote(model, curve.query)
-    except InputError:
+    except InputError as reason:
         strong = None
+        note(f"No limit is given: {reason}")
     finite = infinite = balance = None
     values = dict(curve.model.values)
     if all(symbol in values and values[symbol].is_number for symbol in (u, v)):

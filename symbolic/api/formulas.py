@@ -97,7 +97,7 @@ def export(expression: sympy.Expr, format: str = "latex", *, name: str = "f") ->
     The NumPy form is the source of a module with one function, called `name`.
 
     >>> export(expand("tN", 1, i=1))
-    'N (N - 1) - \\\\frac{N^{2} (N - 1) (N - 2) u \\\\beta}{36}'
+    'N (N - 1) - \\\\frac{N^{2} (N - 1) (N - 2)}{36} u \\\\beta'
     """
     if format not in FORMATS:
         raise unknown("format", format, FORMATS)

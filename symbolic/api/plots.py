@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 import sympy
 
+from symbolic.algebra.arrays import Array
 from symbolic.algebra.symbols import GAME
 from symbolic.analysis.estimates import estimates
 from symbolic.analysis.plane import crossing_counts
@@ -83,6 +84,8 @@ def plot(
     image_kind = None if target is None else figures.kind_of(target)
     if target is not None and image_kind is None:
         raise InputError(f"cannot tell the format of {target}: end it in .pdf, .png or .svg.")
+    if target is not None and data is not None and target.resolve() == Path(data).resolve():
+        raise InputError("the figure and its data need two different files.")
     size = whole(N, "N")
     draw = {"time": _time, "sojourn": _sojourn, "plane": _plane}[kind]
     figure, table = draw(
@@ -92,7 +95,7 @@ def plot(
         files.write(target, figure.image(image_kind))
         note(f"Wrote {target}")
     if data is not None:
-        files.write(Path(data), table.render("csv"), [target] if target else [])
+        files.write(Path(data), table.render("csv"))
         note(f"Wrote {data}")
     result: Figure = figure
     return result
@@ -113,6 +116,11 @@ def _count(given: Mapping[str, Any], default: int, most: int) -> int:
     return count
 
 
+def _require_drawable(values: Array, betas: Array) -> None:
+    if not np.all(fits := values < 1e250):
+        raise InputError(f"at beta = {betas[~fits][0]:g} the time is too large to draw; use eval.")
+
+
 def _exact(value: float) -> sympy.Rational:
     return sympy.Rational(f"{value:.12g}")
 
@@ -130,6 +138,7 @@ def _time(figures: Any, model: Model, size: int, given: Mapping[str, Any]) -> tu
     betas = np.linspace(low, high, _count(given, 400, limits.PLOT_POINTS))
     neutral = sweep(model, curve.query, np.zeros(1))[0]
     exact = sweep(model, curve.query, betas) / neutral - 1
+    _require_drawable(exact, betas)
     orders = wholes(given["order"], "the order") if "order" in given else []
     terms = (
         coefficients(model, curve.query, max(orders), domain(("i",), curve.query.numbers, ()))
@@ -186,6 +195,7 @@ def _sojourn(figures: Any, model: Model, size: int, given: Mapping[str, Any]) ->
     for n, beta in enumerate(typed.number(entry, "beta") for entry in chosen):
         at = prepared(model, size, beta)
         changes = sojourn_profile(at, size, start) / neutral - 1
+        _require_drawable(changes, np.full(size - 1, float(beta)))
         found = (
             estimates(at, query, given["runs"], given["seed"] + n, range(1, size))
             if "runs" in given

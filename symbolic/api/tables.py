@@ -212,6 +212,8 @@ def _coefficient(name: str, options: ModelOptions) -> tuple[tuple[str, ...], lis
     known = [claim["id"] for claim in claims.claims if "defined_by" in claim]
     if name not in known:
         raise unknown("quantity or coefficient", name, [*QUANTITIES, *known])
+    if options.get("game") is not None or options.get("set"):
+        raise InputError(f"{name} is the same for every game, so it takes no payoffs or values.")
     left, formula, problem = derive_coefficient(claims, name, options)
 
     def cells(at: Point) -> list[list[object]]:

@@ -45,6 +45,11 @@ def _decode(data: bytes) -> str:
             return data.decode(encoding)
     if data.count(0) > len(data) // 4:
         return data.decode("utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be")
+    # Line by line, since a file that has been through two editors may hold both encodings.
+    return "".join(map(_decode_line, data.splitlines(keepends=True)))
+
+
+def _decode_line(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:

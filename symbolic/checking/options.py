@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypedDict
 
 import sympy
 
-from symbolic.algebra.symbols import i, j
+from symbolic.algebra.symbols import LAMBDA, i, j
 from symbolic.base.errors import InputError
 from symbolic.checking import typed
 from symbolic.checking.latex import tree
@@ -19,6 +19,8 @@ from symbolic.checking.latex.tokens import Unreadable
 from symbolic.models.catalogue import DEFAULT, built_in
 from symbolic.models.custom import from_rates
 from symbolic.models.model import Model
+
+_SPELLINGS = {"β": "beta", "lambda": LAMBDA}
 
 
 class ModelOptions(TypedDict, total=False):
@@ -64,13 +66,15 @@ def build_model(options: ModelOptions, size: int | None = None) -> Model:
         for name, value in (options.get("set") or {}).items()
     }
     return (
-        model.with_values({"beta" if name == "β" else name: v for name, v in values.items()})
+        model.with_values({_SPELLINGS.get(name, name): v for name, v in values.items()})
         if values
         else model
     )
 
 
 def payoffs(game: str | Sequence[object]) -> list[sympy.Expr]:
+    if not isinstance(game, Iterable):
+        raise InputError(f"a game has four payoffs a,b,c,d; {game!r} is none.")
     entries = game.split(",") if isinstance(game, str) else list(game)
     if len(entries) == 2 and all(
         hasattr(row, "__len__") and not isinstance(row, str) for row in entries

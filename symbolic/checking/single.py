@@ -9,7 +9,8 @@ from symbolic.checking.latex.document import read_formula
 from symbolic.checking.latex.standard import standard
 from symbolic.checking.latex.tokens import Unreadable
 from symbolic.checking.options import conditions, direction
-from symbolic.checking.proof.examination import Examination, Reading, with_other_models
+from symbolic.checking.proof.diagnosis import diagnose, with_other_models
+from symbolic.checking.proof.examination import Examination, Reading
 from symbolic.checking.proof.finding import Finding
 from symbolic.checking.proof.problem import Link, Problem, Setting
 from symbolic.models.model import Model
@@ -56,4 +57,5 @@ def check_formula(
         model, standard(), query.numbers, conditions(where, standard()), direction(strong)
     )
     reading = Reading(order, strong is not None, quantity_node(query))
-    return with_other_models(Examination(read_formula(text), setting, reading))
+    examination = Examination(read_formula(text), setting, reading)
+    return with_other_models(examination, diagnose(examination))

@@ -11,6 +11,7 @@ from typing import Any
 
 import sympy
 
+from symbolic.algebra.symbols import LAMBDA
 from symbolic.base import limits
 from symbolic.base.errors import InputError, LimitError, unknown
 from symbolic.checking.latex import tree
@@ -71,13 +72,13 @@ def _decimal(text: str) -> sympy.Expr:
 
 
 def _python(text: str) -> tuple[ast.expr, str] | None:
-    source = text.translate(_UNICODE).replace("^", "**").strip()
+    source = re.sub(r"\blambda\b", LAMBDA, text.translate(_UNICODE)).replace("^", "**").strip()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             syntax = ast.parse(source, mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
-        if "*" in text and re.search("[a-z]{3}", text):
+        if re.search("[a-zA-Z]{4}|[a-z]{3}", text):
             raise InputError(
                 "it is not a complete expression; check its brackets and operators."
             ) from None
@@ -85,6 +86,8 @@ def _python(text: str) -> tuple[ast.expr, str] | None:
     # i(N-i) is a product in LaTeX, though Python would see a call.
     calls = (node.func for node in ast.walk(syntax) if isinstance(node, ast.Call))
     is_product = any(not isinstance(name, ast.Name) or len(name.id) == 1 for name in calls)
+    if is_product and re.search("[a-z]{3}", text):
+        raise InputError("write each product with *, or all of it in LaTeX.")
     return None if is_product else (syntax, source)
 
 
@@ -156,7 +159,7 @@ def to_sympy(node: Node) -> sympy.Expr:
         case tree.Symbol(key, ()) if key in standard().definitions:
             return to_sympy(standard().definitions[key].body)
         case tree.Symbol(key, ()) if (name := plain_name(key)).isidentifier():
-            return sympy.Symbol(name)
+            return sympy.Symbol(LAMBDA if name == "lambda" else name)
         case tree.Symbol("H_{#}", (index,)):
             return sympy.harmonic(to_sympy(index), evaluate=False)
         case tree.Add(terms):

@@ -147,7 +147,7 @@ def slowdown(
             (e.kind, f"{change}; more time in {_states(e.gain)}; less in {_states(e.lose)}")
         )
     if result.limit is None:
-        lines.append(("limit", "none: the model does not extend to every beta"))
+        lines.append(("limit", "not given"))
     else:
         lines.append(
             (

@@ -12,7 +12,10 @@ _SELECTION = beta * (u * i + v)
 
 def _moran(name: str, fitness_a: sympy.Expr, fitness_b: sympy.Expr = sympy.S.One) -> Model:
     mean = (i * fitness_a + (N - i) * fitness_b) / N
-    fitnesses = (("the fitness of A", fitness_a), ("the fitness of B", fitness_b))
+    fitnesses: tuple[tuple[str, sympy.Expr], ...] = ()
+    if not isinstance(fitness_a, sympy.exp):
+        fitnesses = (("the fitness of A", fitness_a), ("the fitness of B", fitness_b))
+        fitnesses += (("1/(mean fitness)", 1 / mean),)
     return Model(name, _MEETING * fitness_a / mean, _MEETING * fitness_b / mean, fitnesses)
 
 

@@ -10,11 +10,12 @@ from typing import Any, NoReturn
 
 import sympy
 
-from symbolic.algebra.symbols import N, beta, i
+from symbolic.algebra.symbols import LAMBDA, N, beta, i
 from symbolic.base import limits
 from symbolic.base.errors import InputError
 from symbolic.models.model import Model
 
+_ARGUMENTS = ("i", "N", "beta")
 _RESERVED = {"j", "t", "k"}
 
 
@@ -35,13 +36,16 @@ def exact_expression(value: object, what: str) -> sympy.Expr:
         raise InputError(f"{what} must be a number or an expression, not {value!r}.")
     if expression.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo, sympy.I):
         raise InputError(f"{what} must be finite and real, not {value}.")
-    plain = {symbol: sympy.Symbol(symbol.name) for symbol in expression.free_symbols}
+    plain = {
+        symbol: sympy.Symbol(LAMBDA if symbol.name == "lambda" else symbol.name)
+        for symbol in expression.free_symbols
+    }
     plain |= {number: sympy.Rational(str(number)) for number in expression.atoms(sympy.Float)}
     return expression.xreplace(plain)
 
 
 def from_rates(up: object, down: object, size: int | None) -> Model:
-    """A model from two rates. A function takes (i), (i, N) or (i, N, beta)."""
+    """A model from two rates. A function takes i, N and beta, by name or else in that order."""
     rates = [
         _from_function(rate, name, size)
         if callable(rate) and not isinstance(rate, sympy.Expr)
@@ -57,12 +61,14 @@ def from_rates(up: object, down: object, size: int | None) -> Model:
 
 def _from_function(function: Callable[..., object], what: str, size: int | None) -> sympy.Expr:
     parameters = inspect.signature(function).parameters.values()
-    count = sum(parameter.default is parameter.empty for parameter in parameters)
-    if not 1 <= count <= 3:
+    names = [p.name for p in parameters if p.default is p.empty or p.name in _ARGUMENTS]
+    if not 1 <= len(names) <= 3:
         raise InputError(f"{what} must take (i), (i, N) or (i, N, beta).")
+    by_name = set(names) <= set(_ARGUMENTS)
+    order = [_ARGUMENTS.index(name) for name in names] if by_name else range(len(names))
 
     def call(*arguments: object) -> sympy.Expr:
-        return exact_expression(function(*arguments[:count]), what)
+        return exact_expression(function(*(arguments[k] for k in order)), what)
 
     try:
         population = _Traced(N) if size is None else sympy.Integer(size)

@@ -68,7 +68,7 @@ def require_probabilities(model: Model, size: int) -> None:
     """Refuse rates that are no probabilities, in a model that has numbers for everything."""
     for name, requirement in model.requirements:
         for states, formula in segments(requirement, range(1, size)):
-            if isinstance(formula, sympy.exp) or _vanishes(formula):
+            if _vanishes(formula):
                 continue
             for state in _not_surely_positive(formula, states, {}):
                 if problem := _fault(formula.xreplace({i: sympy.Integer(state)})):

@@ -54,12 +54,43 @@ class NumPy(Text):
         parts = [self.write(argument) for argument in x.args]
         if isinstance(x, sympy.Rel | sympy.And):
             return "(" + f" {getattr(x, 'rel_op', '&')} ".join(f"({part})" for part in parts) + ")"
+        if x.is_Float:
+            return f"({float(x)!r})"
         if not parts:
             return {sympy.oo: "np.inf", -sympy.oo: "(-np.inf)", sympy.E: "np.e"}.get(x, str(x))
         if not isinstance(x, sympy.Function):
             raise InputError(f"{x.func.__name__} has no NumPy form here.")
         module = "" if isinstance(x, sympy.harmonic) else "np."
         return f"{module}{x.func.__name__.lower()}({', '.join(parts)})"
+
+
+def _in_floats(x: sympy.Basic) -> sympy.Basic:
+    """The same value, with integers that no float can hold scaled away."""
+    scale, rest = _scaled(x)
+    return rest if scale == 1 else sympy.Mul(sympy.Float(scale, 17), rest, evaluate=False)
+
+
+def _scaled(x: sympy.Basic) -> tuple[sympy.Expr, sympy.Basic]:
+    if x.is_Rational:
+        return x, sympy.S.One
+    if x.is_Pow and x.exp.is_Integer:
+        scale, base = _scaled(x.base)
+        return scale**x.exp, sympy.Pow(base, x.exp, evaluate=False)
+    if not (x.is_Add or x.is_Mul):
+        return sympy.S.One, x.func(
+            *(_in_floats(a) if a.is_Add or a.is_Mul else a for a in x.args)
+        ) if x.args else x
+    scales, parts = zip(*map(_scaled, x.args), strict=True)
+    if x.is_Mul:
+        return sympy.Mul(*scales), sympy.Mul(*parts, evaluate=False)
+    # The geometric middle keeps both the largest and the smallest term within range.
+    sizes = [abs(scale.p).bit_length() - scale.q.bit_length() for scale in scales]
+    middle = sympy.Integer(2) ** ((min(sizes) + max(sizes)) // 2)
+    terms = (
+        sympy.Mul(sympy.Float(s / middle, 17), p, evaluate=False)
+        for s, p in zip(scales, parts, strict=True)
+    )
+    return middle, sympy.Add(*terms, evaluate=False)
 
 
 def mathematica(expression: sympy.Basic) -> str:
@@ -74,7 +105,8 @@ def numpy_function(expression: sympy.Basic, name: str) -> str:
     arguments = [printer.symbol(n) for n in names]
     if not all(re.fullmatch(r"[A-Za-z_]\w*", n) for n in [name, *arguments]):
         raise InputError("a name in this expression is no Python identifier.")
-    body = printer.write(expression)
+    is_huge = any(max(abs(n.p), n.q) > 10**100 for n in expression.atoms(sympy.Rational))
+    body = printer.write(_in_floats(expression) if is_huge else expression)
     lines = [f"def {name}({', '.join(arguments)}):"]
     lines += [f"    {n} = np.asarray({n}, dtype=float)" for n in arguments]
     function = "\n".join([*lines, f"    return {body}\n"])

@@ -29,11 +29,14 @@ from symbolic.algebra.linear import Linear
 from symbolic.algebra.region import Region
 from symbolic.algebra.rings import Ring, V
 from symbolic.base import limits
+from symbolic.base.deadline import tick
 from symbolic.base.errors import InputError, NoClosedForm
 from symbolic.base.progress import track
 from symbolic.models.model import Model
 from symbolic.models.validity import barriers
 from symbolic.solvers.process import End, Process, impossible
+
+_SHORT_WAY = 32  # Up to this many factors are multiplied; more come from one division.
 
 
 class Chain(Process[V]):
@@ -115,6 +118,8 @@ class Chain(Process[V]):
         """φ_ij times A_j (for i ≤ j) or B_j."""
         if i <= j:
             return self._head[i] if self.barriers.can_rise(i, j) else self.zero
+        if i - j > _SHORT_WAY and i < self.size and not self.barriers.no_down:
+            return self._tail[i] * self._gamma[i] / self._gamma[j]
         return reduce(mul, self._q[j + 1 : i + 1], self._tail[i])
 
     def _visit(self, i: Linear, j: Linear, upward: bool) -> V:
@@ -138,6 +143,7 @@ class Chain(Process[V]):
         above = self.zero
         blocked = set(self.barriers.no_up)
         for j in track(range(self.size - 1, rows.start - 1, -1), "Summing over states"):
+            tick()
             here = tail[j] * wait[j] * values[j]
             above = here if j in blocked else above + here
             if j in rows:

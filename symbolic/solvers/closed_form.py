@@ -28,7 +28,7 @@ from symbolic.algebra.fraction import Frac, generators
 from symbolic.algebra.linear import Linear
 from symbolic.algebra.region import Split
 from symbolic.algebra.rings import Expansions
-from symbolic.algebra.series import Series
+from symbolic.algebra.series import Series, TooShort
 from symbolic.algebra.summation import antidifference
 from symbolic.base.errors import NoClosedForm
 from symbolic.base.progress import track
@@ -51,17 +51,21 @@ class ClosedForm(Process[Series]):
         self._index = self.field.index(_STATE)
         self._state = self.field.atom(_STATE)
 
-    def _read(self, expression: sympy.Expr, state: Frac) -> Series:
+    def _read(self, expression: sympy.Expr, state: Frac, ring: Expansions | None = None) -> Series:
         bound = {"N": self._lift(self._size), "i": self._lift(state)}
-        return self.ring.read(expression, bound, self._cursor.require_nonzero)
+        return (ring or self.ring).read(expression, bound, self._cursor.require_nonzero)
 
-    def _at_every_state(self, expression: sympy.Expr) -> Series:
+    def _at_every_state(self, expression: sympy.Expr, ring: Expansions | None = None) -> Series:
         if expression.has(sympy.Piecewise):
             raise NoClosedForm("the rates are given case by case, not as one formula in i")
         state = Linear.of(_STATE)
         try:
             with self._cursor.assuming(state - 1, self.N - 1 - state):
-                return self._read(expression, self._state)
+                return self._read(expression, self._state, ring)
+        except TooShort:
+            if ring is None:
+                raise
+            raise NoClosedForm("a rate is zero or infinite at beta = 0") from None
         except Split as split:
             if _STATE in split.form.names:
                 raise NoClosedForm(
@@ -80,8 +84,10 @@ class ClosedForm(Process[Series]):
 
     @cached_property
     def _log_gamma(self) -> Series:
-        if self.model.up == 0:
-            raise NoClosedForm("T^+ is zero")
+        if 0 in (self.model.up, self.model.down):
+            raise NoClosedForm("T^+ and T^- differ at beta = 0")
+        for rate in (self.model.up, self.model.down):  # A zero of both would cancel in their ratio.
+            self._at_every_state(1 / rate, Expansions(self.field, 1))
         ratio = self._at_every_state(self.model.down / self.model.up)
         if ratio[0] != 1:
             raise NoClosedForm("T^+ and T^- differ at beta = 0")

@@ -5,22 +5,30 @@ import sympy
 from symbolic.algebra.field import Field, in_field
 from symbolic.algebra.layout import Layout
 from symbolic.algebra.linear import Linear
-from symbolic.algebra.region import Region
+from symbolic.algebra.region import Region, by_cases
 from symbolic.algebra.rings import Fractions
 from symbolic.base import limits
 from symbolic.models.model import Model
 from symbolic.solvers.chain import Chain
+from symbolic.solvers.expansion import join
+from symbolic.solvers.quantities import COUNTS
 from symbolic.solvers.query import Query
 
 
 def exact(model: Model, query: Query) -> sympy.Expr:
-    """The quantity in lowest terms. A count with no number stays a symbol: t ≥ 1, or k ≥ 0."""
+    """The quantity in lowest terms. A count t or k that has no number stays a symbol."""
     size = query.require_numbers(symbolic_counts=True)
-    limits.at_most(size, limits.N_EXACT, "N for an exact result")
+    # Exponentials of any number of payoffs multiply out to no more terms than those of u and v.
+    count = min(len(model.parameters), 2 if model.up.has(sympy.exp) else 3)
+    what = f"N for an exact result with {len(model.parameters)} free parameters"
+    limits.at_most(size, limits.N_EXACT_BY_PARAMETERS[count], what)
 
-    def solve(field: Field) -> sympy.Expr:
+    def solve(field: Field, part: Region) -> list[sympy.Expr]:
         chain = Chain(Fractions(field), model, size)
-        chain.region = Region().assuming(Linear.of("t") - 1, Linear.of("k"))
-        return Layout(field).quotient(query.on(chain))
+        chain.region = part
+        indices = [Linear.of(query.numbers.get(name, name)) for name in query.quantity.indices]
+        return [Layout(field).quotient(query.on(chain, list(map(part.reduce, indices))))]
 
-    return in_field(solve)
+    counts = Region().assuming(*map(Linear.of, COUNTS))
+    cases = by_cases(counts, lambda part: in_field(lambda field: solve(field, part)))
+    return join(counts, list(cases))[0]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
 import mpmath
 from flint import arb, fmpq, fmpz
@@ -13,12 +14,14 @@ from symbolic.algebra.field import in_field
 from symbolic.algebra.rings import Fractions
 from symbolic.algebra.symbols import beta
 from symbolic.base import limits
+from symbolic.base.deadline import allowance
 from symbolic.base.errors import InputError, LimitError
 from symbolic.models.model import Model
 from symbolic.models.validity import require_probabilities
 from symbolic.solvers.chain import Chain
 from symbolic.solvers.query import Query
 
+_SECONDS_FOR_ZERO = 3
 _GUARD_BITS = 32
 _MOST_EXTRA_BITS = 2**17
 
@@ -53,9 +56,9 @@ def ball(model: Model, query: Query, bits: int) -> arb:
 
     def is_zero() -> bool:
         # A ball around zero never shrinks to a point, so an exact zero must be shown exactly.
-        return size <= limits.N_SERIES and in_field(
-            lambda field: not query.on(Chain(Fractions(field), model, size))
-        )
+        with allowance(_SECONDS_FOR_ZERO), suppress(LimitError):
+            return in_field(lambda field: not query.on(Chain(Fractions(field), model, size)))
+        return False
 
     return enclose(lambda: query.on(Chain(Balls(), model, size)), bits, is_zero)
 

@@ -18,6 +18,9 @@ from symbolic.algebra.atoms import Member, Sequence
 from symbolic.algebra.calculus import Calculus, K
 from symbolic.algebra.fraction import Frac
 from symbolic.algebra.linear import Linear
+from symbolic.algebra.symbols import beta
+from symbolic.base.errors import NoClosedForm
+from symbolic.models.catalogue import MODELS
 from symbolic.models.model import Model
 from symbolic.solvers.process import ONE, ZERO, End, Process, impossible
 
@@ -29,6 +32,22 @@ class Products(Process[Frac]):
         self._unknown = {1: Sequence(), -1: Sequence()} if any_rates else None
         self._plain = not any(rate.has(sympy.Piecewise) for rate in (model.up, model.down))
         self._prefixes: dict[Linear, Frac] = {}
+        if model.name not in MODELS or beta in dict(model.values):
+            self._require_positive_rates()
+
+    def _require_positive_rates(self) -> None:
+        """These formulas, and an identity for unknown rates, need rates that are nowhere zero."""
+
+        def inspect(state: Linear) -> Frac:
+            for step, rate in ((1, self.model.up), (-1, self.model.down)):
+                if rate != 0 or self._unknown:
+                    self.calculus.require_nonzero(self._model_rate(state, step))
+            return self.zero
+
+        try:
+            self.total(ONE, self.N - 1, inspect)
+        except ZeroDivisionError:
+            raise NoClosedForm("a rate is zero or undefined at some state") from None
 
     def total(self, low: Linear, high: Linear, term: Callable[[Linear], Frac]) -> Frac:
         return self.calculus.total(low, high, term, self.zero)
@@ -36,6 +55,9 @@ class Products(Process[Frac]):
     def _rate(self, i: Linear, step: int) -> Frac:
         if self._unknown:
             return self.calculus.member(Member(self._unknown[step], i))
+        return self._model_rate(i, step)
+
+    def _model_rate(self, i: Linear, step: int) -> Frac:
         bound = {"i": self.calculus.field.linear(i), "N": self.calculus.field.linear(self.N)}
         return self.ring.read(self._formula(i, step), bound, self.calculus.require_nonzero)
 

@@ -37,8 +37,10 @@ def _sojourn_distribution(process: Process[V], i: Linear, j: Linear, t: Linear) 
         return process.one if process.region.is_zero(t) else process.zero
     if process.region.is_zero(t):
         return process.one - process.visit(i, j)
-    r = process.returns(j)
-    return process.visit(i, j) * process.ring.decay(r, t - 1) * (process.one - r)
+    # 1 − r_j is written as 1/t_jj here and below, so that no digits cancel.
+    return (
+        process.visit(i, j) * process.ring.decay(process.returns(j), t - 1) / process.sojourn(j, j)
+    )
 
 
 def _wait_in_first(process: Process[V]) -> V:
@@ -55,23 +57,29 @@ def _fall_back(process: Process[V]) -> V:
     return process.visit(TWO, ONE)
 
 
+def _last_stay(process: Process[V]) -> V:
+    """The probability that a stay in state 1 is the last one."""
+    return _wait_in_first(process) / process.sojourn(ONE, ONE)
+
+
 def _time_in_bulk(process: Process[V], back: bool) -> V:
     """The mean time from 2 until S = {2, …, N−1} is left, given that it is left to 1 or to N."""
 
     def chance(j: Linear) -> V:
         return process.visit(j, ONE) if back else process.one - process.visit(j, ONE)
 
-    def before_leaving(j: Linear) -> V:
-        return (process.sojourn(TWO, j) - fall * process.sojourn(ONE, j)) * chance(j)
-
     fall = _fall_back(process)
-    return process.total(TWO, process.N - 1, before_leaving) / chance(TWO)
+    total = process.total(TWO, process.N - 1, lambda j: process.sojourn(TWO, j) * chance(j))
+    try:
+        return total * _last_stay(process) / (fall if back else process.one - fall)
+    except ZeroDivisionError:
+        raise Undefined("S is never left on that side.") from None
 
 
 def _fixation_after_returns(process: Process[V], k: Linear) -> V:
     process.require_count(k)
-    enter, fall = _enter(process), _fall_back(process)
-    return enter * process.ring.decay(fall * enter, k) * (process.one - fall)
+    cycles = process.ring.decay(_fall_back(process) * _enter(process), k)
+    return process.visit(ONE, process.N) * cycles * _last_stay(process)
 
 
 def _times(suffix: str, end: End) -> list[Quantity]:

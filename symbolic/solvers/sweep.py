@@ -18,6 +18,7 @@ from symbolic.solvers.numeric import ball, prepared
 from symbolic.solvers.process import End
 from symbolic.solvers.query import Query
 
+_LARGEST_LOGARITHM = 1e6
 _CELLS_AT_ONCE = 4 * 10**6
 
 
@@ -26,9 +27,8 @@ def admissible(model: Model, size: int, betas: Array) -> Any:
     ring, good = Logarithms({"beta": betas}), np.ones(betas.shape, dtype=bool)
     with np.errstate(all="ignore"):
         for _, requirement in model.at(size).requirements:
-            if not (isinstance(requirement, sympy.exp) or requirement.is_positive):
-                for value in ring.column(requirement, range(1, size)):
-                    good &= value.value >= -1e-12
+            for value in ring.column(requirement, range(1, size)):
+                good &= ~(value.value < -1e-12)
     return good
 
 
@@ -41,8 +41,14 @@ def sojourn_profile(model: Model, size: int, start: int) -> Array:
         )
 
 
-def sweep(model: Model, query: Query, betas: Array, log: bool = False) -> Array:
-    """The quantity, or its natural logarithm, at each β."""
+def sweep(
+    model: Model, query: Query, betas: Array, log: bool = False, rough: bool = False
+) -> Array:
+    """The quantity, or its natural logarithm, at each β.
+
+    A logarithm of size L is known to about L·1e-16. Where that is too little, where digits cancel,
+    or where a rate is zero or out of bounds, ball arithmetic takes over. `rough` accepts the first.
+    """
     size = query.require_numbers()
     limits.at_most(size, limits.N_SWEEP, "N for a sweep")
     model.at(size).require_numeric()
@@ -53,14 +59,12 @@ def sweep(model: Model, query: Query, betas: Array, log: bool = False) -> Array:
     step = max(_CELLS_AT_ONCE // size, 1)
     for start in range(0, flat.size, step):
         part = flat[start : start + step]
+        ring = Logarithms({"beta": part})
         with np.errstate(all="ignore"):
-            logs[start : start + step] = query.on(
-                Chain(Logarithms({"beta": part}), model, size)
-            ).log
-        # Where a rate is zero or out of bounds, the exact route has the answer or the cause.
-        for k in np.flatnonzero(
-            np.isnan(logs[start : start + step]) | ~admissible(model, size, part)
-        ):
+            logs[start : start + step] = query.on(Chain(ring, model, size)).log
+        unsure = ~(logs[start : start + step] < np.inf) | ~admissible(model, size, part)
+        unsure |= (not rough) & (size * ring.largest_exponent > _LARGEST_LOGARITHM)
+        for k in np.flatnonzero(unsure):
             value = ball(prepared(model, size, sympy.Rational(repr(float(part[k])))), query, 53)
             logs[start + k] = float(value.log()) if value > 0 else -np.inf
     with np.errstate(over="ignore"):

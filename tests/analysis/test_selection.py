@@ -79,6 +79,31 @@ def test_a_game_with_many_digits_is_scanned_and_says_so():
     assert [digits(beta, 6) for beta in result.crossings] == ["0.0674929"]
 
 
+def test_rates_with_a_logarithm():
+    (peak,) = slowdown(N=6, up="(1+log(1+beta))/8", down="1/4").extrema
+    assert (digits(peak.beta, 12), digits(peak.relative_change, 10)) == (
+        "0.293174845107",
+        "0.01438718698",
+    )
+
+
+@pytest.mark.parametrize("power", [-12, 9])
+def test_scans_follow_the_size_of_the_payoffs(power):
+    def found(scale):
+        options = {"N": 20, "i": 1, "set": {"u": f"-0.2e{scale}", "v": f"4e{scale}"}}
+        return [
+            slowdown(**options).extrema[0].beta * 10**scale,
+            reach("tN", 1, **options).high * 10**scale,
+        ]
+
+    assert found(power) == pytest.approx(found(0), rel=1e-6)
+
+
+def test_large_populations_leave_a_users_own_letters_alone():
+    found = expand("phi", 1, i=1, large_N=True, up="(1+beta*(u*i/N+v))/4", down="1/4")
+    assert str(found) == "beta*(u/6 + v/2) + 1/N"
+
+
 def test_a_coordination_game_has_a_minimum_that_the_paper_rules_out():
     (dip,) = slowdown(N=10, game="0,0,-3,1").extrema
     with mpmath.workdps(300):
@@ -207,7 +232,5 @@ def test_leading_terms_are_those_of_a_large_population(name, start):
         assert (
             abs(
                 leading.coeff(sympy.Symbol("beta"), power) / full.coeff(sympy.Symbol("beta"), power)
-                - 1
-            )
-            < 0.02
+                - 1) < 0.05  # The next term is about log(N)/N.
         )

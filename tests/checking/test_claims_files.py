@@ -86,8 +86,9 @@ def test_a_bound_letter_is_not_captured_by_the_notation(verify):
 def test_a_first_claims_file_gives_the_same_verdicts(tmp_path):
     paper = tmp_path / "it's a paper.tex"
     paper.write_text(
-        r"""$x = \beta v$, \begin{equation}\label{eq:a} \phi_i \approx i/N + \frac{i(N-i)}{N}(A u\beta + x/2) \end{equation}
-        $A = (N+i)/7$, $t_{ij} = Ni/j$, $t_i = N H_i$, $t_{ij} = \phi_{ij}/(1-r_j) = y$, $t_1 = w$"""
+        r"""$x = \beta v$, \begin{equation}\label{eq:a}
+        \phi_i \approx i/N + \frac{i(N-i)}{N}(A u\beta + x/2) \end{equation} $A = (N+i)/7$,
+        $t_{ij} = Ni/j$, $t_i = N H_i$, $t_{ij} = \phi_{ij}/(1-r_j) = y$, $t_1 = w$"""
     )
     (tmp_path / "sub").mkdir()
     first = symbolic.verify(paper, write_claims=tmp_path / "sub" / "claims.toml")

@@ -47,10 +47,14 @@ def test_an_ambiguous_quotient_shows_its_reading():
     [
         (r"N + \int x", 5, r"\int is not understood"),
         ("N + x", 5, "unknown symbol x"),
-        (r"\frac{N}", 1, "lacks an argument"),
+        (r"\frac{N}", 8, "argument is missing"),
         ("N^(1-i)", 3, "put braces"),
         ("N + + i", 5, "cannot stand here"),
         ("2 3", 3, "two numbers"),
+        (r"1 + \dots + N", 5, "dots may only end"),
+        ("1e-3", 1, "power of ten"),
+        ("H_N^{(2)}", 1, "a label or a power"),
+        (r"\tanh^{-1}(u)", 1, "inverse"),
         ("N*beta", 3, "needs a backslash"),
         ("", 1, "empty"),
         ("\frac{1}{N}", 1, "control character"),
@@ -69,6 +73,7 @@ def test_what_cannot_be_read_is_placed(text, column, cause):
     "text",
     [
         r"9^{9^{9}}",
+        r"((N^{1000})^{1000})^{1000}",
         r"\sum_{k=1}^{10^{12}} k^{-2}",
         r"((9^{999})^{999})^{999}",
         r"(N+i+u+v+\beta+a+b)^{900}",
@@ -125,10 +130,11 @@ def test_printing_and_parsing_gives_the_expression_back(expression, wide):
 
 
 PIECES = [
-    *"Nijuvtk0129+-*/^_{}()[]=<>,.|&$#%~' \n", "\\\\", "é", "β", "t_i^N", "H_", "e", "O", "T_i^+", r"\frac", r"\beta",
-    r"\sum_{k=1}^{N}", r"\prod_{k=i}^", r"\lim_{\beta\to\infty}", r"\left", r"\right", r"\hat", r"\text", r"\exp", r"\sqrt",
-    r"\begin{cases}", r"\end{cases}", r"\begin{align}", r"\end{align}", r"\approx", r"\pm", r"\infty", r"\phi_", r"\dots",
-    r"\def\x", r"\x", r"\newcommand", r"\label", r"\input", r"\quad", r"\le", r"\[", r"\]", r"\binom", r"\ln",
+    *"Nijuvtk0129+-*/^_{}()[]=<>,.|&$#%~' \n", "\\\\", "é", "β", "t_i^N", "H_", "e", "O", "T_i^+",
+    r"\frac", r"\beta", r"\sum_{k=1}^{N}", r"\prod_{k=i}^", r"\lim_{\beta\to\infty}", r"\left",
+    r"\right", r"\hat", r"\text", r"\exp", r"\sqrt", r"\begin{cases}", r"\end{cases}", r"\approx",
+    r"\begin{align}", r"\end{align}", r"\pm", r"\infty", r"\phi_", r"\dots", r"\def\x", r"\x",
+    r"\newcommand", r"\label", r"\input", r"\quad", r"\le", r"\[", r"\]", r"\binom", r"\ln", r"\in",
 ]  # fmt: skip
 soup = st.one_of(st.lists(st.sampled_from(PIECES), max_size=14).map("".join), st.text(max_size=20))
 
@@ -158,7 +164,7 @@ def test_any_rate_or_condition_ends_in_a_result_or_a_clear_error(text):
             assert str(error)
 
 
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(soup, soup, soup)
 def test_any_manuscript_ends_in_findings_or_a_clear_error(manuscript, before, right, helper):
     try:

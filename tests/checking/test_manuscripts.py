@@ -34,6 +34,19 @@ LAYOUTS = [
         rf" $\same{{\T1}}{{{RIGHT}}}$"
     ),
     rf"\newenvironment{{eq}}{{\[}}{{\]}} \begin{{eq}} t_1^N \approx {RIGHT} \end{{eq}}",
+    rf"\[ \boxed{{t_1^N {{\approx}} {RIGHT}}} \qquad (3) \]",
+    (
+        rf"\[ \Rightarrow \tau \equiv t_1^N \stackrel{{(2)}}{{=}} {RIGHT} + {{\cal O}}(\beta^2)"
+        r" \eqno(4) \]"
+    ),
+    rf"\[ t_1^N = \underbrace{{{HEAD}}}_{{\text{{neutral}}}} {TAIL} \quad (\beta \ll 1) \]",
+    rf"\[ \left\{{ \begin{{aligned}} t_1^N &\approx {RIGHT} \\ x &= y \end{{aligned}} \right. \]",
+    rf"\[ \begin{{array}}{{rcl}} t_1^N &\approx& {RIGHT} \\ x &=& y \end{{array}} \]",
+    rf"\begin{{gather}} t_1^N \approx {RIGHT} \\ -x = y \end{{gather}}",
+    (
+        r"\def\M{N} {\def\M{7}} \newif\ifold \ifold $t_1 = N$ \else $t_1^\M \approx"
+        rf" {RIGHT}$ \fi"
+    ),
     rf"$t_1^N ≈ {RIGHT}$".replace(r"\beta", "β").replace("-", "−"),
 ]
 
@@ -81,7 +94,7 @@ HOST = r"\[ \phi_i \approx \frac{i}{N} + \frac{i(N-i)}{N}(A u + B v)\beta \]"
 
 @pytest.mark.parametrize("template", ["{host} with {a} and {b}", "Let {a}, {b}. Then {host}"])
 def test_the_blame_falls_on_the_formula_with_the_slip(manuscript, template):
-    def verdicts(host=HOST, a=r"$A = (N+i)/6$", b=r"$B = \frac{N}{2N}$"):
+    def verdicts(host=HOST, a=r"$A = (N+i)/6$", b=r"$B = 1/2$"):
         return {
             f.id.rstrip("3"): str(f.verdict)
             for f in manuscript(template.format(host=host, a=a, b=b)).claims
@@ -95,6 +108,45 @@ def test_the_blame_falls_on_the_formula_with_the_slip(manuscript, template):
         "A": "proved",
         "B": "proved",
     }
+
+
+@pytest.mark.parametrize(
+    ("formula", "verdict"),
+    [
+        (r"\rho_A/\rho_B = \prod_{k=1}^{N-1} T_k^-/T_k^+", "refuted"),  # True at β = 0.
+        (r"t_i^N = \sum_j t_{ij}", "refuted"),  # True as β → ∞.
+        (r"t_1^N = N H_{N-1} \quad \text{for } \beta = 0", "refuted"),
+        (r"t_1^N = N(N-1) \quad \text{for } \beta \to \infty", "refuted"),
+        (r"t_1^N = N H_{N-1} \quad \text{for } \beta \to \infty", "proved"),
+        (r"\left. t_i \right|_{\beta=0} = t_{N-i}(0) \quad \forall i", "proved"),
+        (r"\phi_1 = \frac{1-e^{-\beta v}}{1-e^{-\beta vN}} \quad (u=0)", "proved"),
+        (r"\phi_1 = \frac{1-e^{-\beta v}}{1-e^{-\beta vN}} \quad \text{if } a+d=b+c", "proved"),
+    ],
+)
+def test_a_limit_is_assumed_only_where_it_can_be_meant(manuscript, formula, verdict):
+    assert [finding.verdict for finding in manuscript(f"${formula}$").claims] == [verdict]
+
+
+def test_rates_that_are_mixed_up_get_one_repair(manuscript):
+    (finding,) = manuscript(r"$\rho_A/\rho_B = \prod_{k=1}^{N-1} T_k^-/T_k^+$").claims
+    assert finding.edit == "exchange the rates up and down"
+
+
+@pytest.mark.parametrize(
+    "body",
+    [r"$(t_1 = 5)$", "so $ 5 and\n\n$x$", r"$t_1^N = 380$", r"$t_1^N = N^2 \quad (N \gg 1)$"],
+)
+def test_nothing_is_dropped_in_silence(manuscript, body):
+    result = manuscript(body)
+    assert not result.claims
+    assert len(result.passed_over) == 1
+
+
+def test_two_encodings_in_one_file(tmp_path):
+    (tmp_path / "a.tex").write_bytes("% Plön\n".encode("latin-1") + "$t_1^N ≈ N(N − 2)$".encode())
+    assert [finding.verdict for finding in symbolic.verify(tmp_path / "a.tex").claims] == [
+        "refuted"
+    ]
 
 
 def test_helpers_with_an_index(manuscript):

@@ -11,7 +11,7 @@ import sympy
 import symbolic
 from symbolic.api.verdicts import shipped_claims
 from symbolic.checking.claims.checker import check_claims
-from symbolic.checking.proof.examination import Examination
+from symbolic.checking.proof.repair import Search
 
 N, i, j, beta, u, v, b, c = sympy.symbols("N i j beta u v b c")
 H = sympy.harmonic
@@ -167,15 +167,10 @@ CORRECT = [c["id"] for c in CLAIMS.claims if not (c.get("known_error") or c.get(
 
 @pytest.mark.parametrize("name", CORRECT)
 def test_changing_one_number_or_sign_refutes_a_claim(name, monkeypatch):
-    monkeypatch.setattr(Examination, "_search", lambda *_: NoRepairs())
+    monkeypatch.setattr(Search, "one_edit", lambda _: None)
     changed = mutations(BY_ID[name]["formula"])
     survivors = [f for f in changed if recheck(**{name: f})[name].verdict != "refuted"]
     assert len(survivors) == SURVIVORS.get(name, (0,))[0], survivors
-
-
-class NoRepairs:
-    def __getattr__(self, name):
-        return lambda *_: None
 
 
 SOURCE = os.environ.get("SOJOURN_PAPER")

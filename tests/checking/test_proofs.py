@@ -30,6 +30,12 @@ FIRST = r"N(N-1) - \frac{N^2(N-1)(N-2)}{36} u \beta"
         ("tN", "33/2", {"N": 3, "variance": True, **NEUTRAL}),
         ("tN", "999000", {"N": 1000, **NEUTRAL}),
         ("t", "N H_i", {"strong": "B"}),
+        ("up", r"\frac{i(N-i)}{N^2}\frac{1}{1+e^{-\beta\Delta\pi(i)}}", {"model": "fermi"}),
+        ("phi", r"\phi_i + \pi_A(i+1) - \pi_A(i) - \frac{a-b}{N-1}", {}),
+        ("phi", "i/N", {"where": "a=b, a=c, a=d"}),
+        ("phi", "i/N", {"where": "u=v, u=0"}),
+        ("phi", "i/N", {"order": 0, "where": r"i \in \{1, \ldots, N-1\}"}),
+        ("t_ij", r"\phi_{ij}\sum_{t=0}^\infty r_j^t", {"model": "toy", "N": 2}),
         ("t_ij", "N", {"order": 0, "where": "i = j"}),
         ("up", r"\frac14", {"order": 0, "where": "2i = N"}),
         # The solvers' formulas obey the backward equations, for every N and any rates.
@@ -83,16 +89,68 @@ def test_wrong_formulas_are_refuted_at_the_first_point(name, formula, options, p
         r"N(N-1)\frac{H_N - H_{50}}{H_N - H_{50}}",
         r"N(N-1) + H_{N-30} - H_{N-30}",
         r"N(N-1) + 0\cdot\phi_{40-N}",
-        (
-            r"N(N-1) + \prod_{k=2}^{150}(N-k)\prod_{k=151}^{300}(N-k) \cdot (N - 5000 -"
-            r" \sqrt{(N-5000)^2})"
-        ),
+        r"N(N-1) + N - 5000 + \sqrt{(N-5000)^2}",
         r"\begin{cases} 0 & N < 0 \end{cases}",
         r"N(N-1) + O(1/N)",
+        r"N(N-1) + O(\beta)^2",
+        r"N(N-1) + (e^\beta - 1) O(\beta)",
+        r"N(N-1) + \frac{\beta}{2^N - 64 + \beta}",
+        r"N(N-1) + \frac{\beta}{e^{N-50} - 1 + \beta}",
+        r"N(N-1) + \frac{\beta}{\sqrt{N} - 7 + \beta}",
+        r"N(N-1) + \frac00",
     ],
 )
 def test_a_formula_that_fails_or_has_no_value_somewhere_is_not_proved(formula):
     assert check("tN", formula, **({"i": 1} if "O(" in formula else NEUTRAL)).verdict != "proved"
+
+
+@pytest.mark.parametrize(
+    ("name", "formula", "options"),
+    [
+        ("phi", r"\frac{1-e^{-\beta vi}}{1-e^{-\beta vN}}", {"game": "7,2,6,1"}),  # v = 0 at N = 6
+        ("phi", r"\phi_i\frac{\phi_i - \phi_{20}}{\phi_i - \phi_{20}}", {"where": "N > 20"}),
+        ("phi", r"\phi_i+\sqrt{(N-50)^2+\beta^2}-\sqrt{(N-50)^2}", {"order": 1}),
+        (
+            "phi",
+            r"\begin{cases} 0 & N=6 \\ \phi_i & \text{else} \end{cases}",
+            {"up": "1/3", "down": "(N-6)**2/(30*N**2)"},
+        ),
+        ("phi", "i^2/N", {"order": 0, "where": "N=1500i, N<5000"}),
+        ("phi", "1", {"up": "(i-20)**2/(2*(N+20)**2)", "down": "0"}),
+        (
+            "phi",
+            "i/N",
+            {"up": "(i-20)**2/(2*(N+20)**2)", "down": "(i-20)**2/(2*(N+20)**2)", "order": 1},
+        ),
+        ("tN", "t_{N-1}^0", {"i": 1, "up": "(i-9)**2/(2*(N+9)**2)", "down": "1/2"}),
+    ],
+)
+def test_a_zero_far_out_in_the_domain_blocks_a_proof(name, formula, options):
+    assert check(name, formula, **options).verdict != "proved"
+
+
+@pytest.mark.parametrize(
+    ("name", "formula", "options"),
+    [
+        ("phi", r"i/N + O(\beta)", {"order": 1}),
+        ("t", r"N\ln N + O(N)", NEUTRAL),
+        ("phi", r"\phi_i + u + \sqrt{u^2}", {"where": "u < 0"}),
+        (
+            "phi",
+            "1/2",
+            {"order": 0, "game": "0,1,1,0", "where": r"\Delta\pi \ge 0, \Delta\pi \le 0"},
+        ),
+        ("tN", "t_{N-1}^0", {"i": 1, "strong": "A"}),
+        ("phi", r"\phi_i \le 1", {"model": "toy", "N": 4}),
+    ],
+)
+def test_a_true_formula_that_is_beyond_the_checker_is_not_refuted(name, formula, options):
+    assert check(name, formula, **options).verdict != "refuted"
+
+
+def test_neither_a_repair_nor_another_model_is_accepted_on_a_part_of_the_domain():
+    finding = check("phi", r"\begin{cases} i/N & i \le 10 \\ 7 & i > 10 \end{cases}", order=0)
+    assert (finding.verdict, finding.repair, finding.notes) == ("refuted", None, ())
 
 
 def test_agreement_without_a_proof_is_only_checked():
@@ -162,7 +220,9 @@ def test_a_derived_series_is_proved_and_a_late_change_to_it_is_refuted(name, ord
         assert check(name, late, order=order, model=model).counterexample.point["N"] == size + 1
 
 
-@pytest.mark.parametrize("where", ["i > N", "i*j > 3", "i >", r"\phi_i > 0"])
+@pytest.mark.parametrize(
+    "where", ["i > N", "i*j > 3", "i >", r"\phi_i > 0", "u=0, u=1", r"i = 2, 4, \dots, N"]
+)
 def test_a_bad_domain_is_bad_input(where):
     with pytest.raises(InputError):
         check("phi", "i/N", order=0, where=where)

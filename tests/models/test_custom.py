@@ -36,6 +36,15 @@ def test_a_function_that_branches_is_never_called_with_a_plain_symbol():
         expand("tN", 1, i=1, **rates)
 
 
+def test_arguments_are_matched_by_name_and_lambda_is_a_symbol():
+    assert exact("phi", N=4, i=1, up=lambda N, i: i / (N + i) / 2, down="1/4") == sympy.Rational(
+        8, 93
+    )
+    for up in ("lambda/4", r"\lambda/4"):
+        assert str(exact("phi", N=2, i=1, up=up, down="1/4")) == "lamda/(lamda + 1)"
+        assert exact("phi", N=2, i=1, up=up, down="1/4", set={"lambda": 3}) == sympy.Rational(3, 4)
+
+
 def test_rates_by_cases_in_latex():
     up = r"\begin{cases} 1/2 & i \le 2 \\ 1/4 & \text{otherwise} \end{cases}"
     # γ = 1, 1/2, 1/4, 1/4, 1/4

@@ -156,10 +156,17 @@ def test_numpy_source_runs_on_arrays(name):
     assert module["f"](**at) == pytest.approx(expected)
 
 
+def test_numpy_source_with_integers_that_no_float_holds():
+    series, module = expand("t", 2, N=1000, i=500), {}
+    exec(export(series, "numpy"), module)
+    expected = series.subs({NAMES["beta"]: 1e-5, NAMES["u"]: 1, NAMES["v"]: 2})
+    assert module["f"](1e-5, 1, 2) == pytest.approx(float(expected))
+
+
 def test_mathematica_source_means_the_same():
     from sympy.parsing.mathematica import parse_mathematica
 
-    series = expand("t", 1)
+    series = expand("t", 1).xreplace({NAMES["beta"]: sympy.Symbol("w")})
     parsed = parse_mathematica(export(series, "mathematica")).replace(
         sympy.Function("HarmonicNumber"), sympy.harmonic
     )

@@ -112,7 +112,7 @@ def test_sojourn_distribution_against_counting_visits():
     expected = [1 - more[0], *(a - b for a, b in pairwise(more))]
     options = {"N": N, "i": i, "j": j, "model": "toy", "set": {"beta": "1/3"}}
     assert [str(exact("q_t", t=t, **options)) for t in range(5)] == list(map(str, expected))
-    assert exact("q_t", **options).subs("t", 3) == exact("q_t", t=3, **options)
+    assert [str(exact("q_t", **options).subs("t", t)) for t in range(5)] == list(map(str, expected))
 
 
 def test_toy_model():

@@ -72,6 +72,28 @@ def test_sweep_in_logarithms_does_not_overflow():
     assert found == pytest.approx(float(mpmath.log(evaluate("tN", 5000, **COEXISTENCE))), rel=1e-12)
 
 
+@pytest.mark.parametrize(
+    ("name", "beta", "options"),
+    [
+        ("tauN", 3, {"N": 20, "game": "0,0,1,1"}),
+        ("rho", 3, {"N": 20, "k": 1, "game": "0,0,1,1"}),
+        ("q_t", 10, {"N": 20, "i": 10, "j": 10, "t": 1, "game": "0,2,1,1"}),
+        ("tN", 1e18, DILEMMA),
+        ("t", 0.3, {"N": 2, "i": 1, "model": "toy", "variance": True}),
+    ],
+)
+def test_sweeps_lose_no_digits_to_cancellation(name, beta, options):
+    assert sweep(name, [beta], **options)[0] == pytest.approx(
+        float(evaluate(name, beta, **options)), rel=1e-10, abs=0
+    )
+
+
+def test_tiny_complements_and_zeros_in_large_populations():
+    assert 0 < evaluate("q_t", 10, N=200, i=100, j=100, t=1, game="0,2.1,1,1") < 1e-100
+    assert 0 < evaluate("rho", 500, N=500, k=1, game="0,0,1,1") < mpmath.mpf("1e-100000")
+    assert evaluate("stay", "1/3", N=3000, i=1, model="toy") == 0
+
+
 def test_sweep_keeps_the_shape_and_takes_a_rate_of_zero():
     found = sweep("tN", np.array([[0, 0.5], [1, -0.5]]), N=4, i=1, model="toy")
     assert found == pytest.approx(np.array([[5, 19 / 3], [9, 4.2]]))

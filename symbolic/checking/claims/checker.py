@@ -16,15 +16,16 @@ from symbolic.checking.claims.locating import Locator, NotFound
 from symbolic.checking.claims.notation import authors_notation, index_letters
 from symbolic.checking.claims.roots import are_roots
 from symbolic.checking.latex import tree
-from symbolic.checking.latex.cleaning import RELATIONS
 from symbolic.checking.latex.document import read_document, read_formula
 from symbolic.checking.latex.macros import Expander
 from symbolic.checking.latex.notation import Definition
 from symbolic.checking.latex.reader import Reader, Statement
 from symbolic.checking.latex.splitting import Formula, split
 from symbolic.checking.latex.tokens import Token, Unreadable
+from symbolic.checking.latex.vocabulary import RELATIONS
 from symbolic.checking.options import ModelOptions, build_model, conditions, direction
 from symbolic.checking.proof.coefficients import Helper, Solution, dependent, helpers_in, solve
+from symbolic.checking.proof.diagnosis import diagnose, with_derivation
 from symbolic.checking.proof.examination import Examination, Reading
 from symbolic.checking.proof.finding import Display, Finding, Verdict, Verification
 from symbolic.checking.proof.problem import Problem, Setting
@@ -117,7 +118,9 @@ class _Checker:
         ]
         # A coefficient that is written through another comes after it.
         defining.sort(
-            key=lambda claim: len(helpers_in(formulas[claim["id"]], self.notation, self.helpers))
+            key=lambda claim: len(
+                helpers_in(formulas[claim["id"]], self.notation, self.helpers.get)
+            )
         )
         for claim in track([*defining, *others], "Checking claims"):
             try:
@@ -240,29 +243,32 @@ class _Checker:
                 return examination.unreadable(fault)
         used = [
             h.pattern.key
-            for h in helpers_in(formula, self.notation, self.helpers)
+            for h in helpers_in(formula, self.notation, self.helpers.get)
             if h is not helper
         ]
         wrong = {key: self.wrong[key] for key in used if key in self.wrong}
         if lost := tuple(name for name, definition in wrong.values() if definition is None):
             reason = f"depends on {' and '.join(lost)}, which could not be read or derived"
             return examination.placed(Finding(Verdict.UNDECIDED, reason=reason, depends_on=lost))
-        finding = self._coefficient(claim, helper, examination) if helper else examination.derived()
+        finding = (
+            self._coefficient(claim, helper, examination)
+            if helper
+            else with_derivation(examination, diagnose(examination))
+        )
         if not wrong:
             return finding
         if not helper and finding.verdict.holds:
             as_printed = Examination(formula, replace(setting, notation=self.notation), reading)
-            if as_printed.holds:
+            if as_printed.outcome.holds:
                 return finding
         return dependent(finding, [name for name, _ in wrong.values()])
 
     def _coefficient(self, claim: Claim, helper: Helper, examination: Examination) -> Finding:
         host, _ = self._own(claim, "defined_by")
-        setting = examination._setting
         # A coefficient that is defined by another formula is known here.
         unknowns = [
             other
-            for other in helpers_in(host, self.notation, self.coefficients, direct=True)
+            for other in helpers_in(host, self.notation, self.coefficients.get, direct=True)
             if self._hosts[other] == host.text
         ]
         key = (
@@ -273,14 +279,14 @@ class _Checker:
             ),
         )
         if key not in self.solutions:
-            self.solutions[key] = solve(host, setting, examination.reading, unknowns)
+            self.solutions[key] = solve(replace(examination, formula=host), unknowns)
         solution = self.solutions[key]
         if solution is None or helper not in solution.targets:
             self.wrong[helper.pattern.key] = (claim["id"], None)
             return examination.placed(
                 Finding(Verdict.UNDECIDED, reason="no value for it makes 'defined_by' true")
             )
-        finding = solution.examine(helper, setting.notation)
+        finding = solution.examine(helper)
         if finding.verdict is not Verdict.PROVED:
             self.wrong[helper.pattern.key] = (claim["id"], solution.definition(helper))
         return finding

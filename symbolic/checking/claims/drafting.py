@@ -10,9 +10,9 @@ from pathlib import Path
 
 from symbolic.checking.claims.format import MODEL_KEYS, VERSION
 from symbolic.checking.claims.locating import Locator, left_side
-from symbolic.checking.latex.cleaning import RELATIONS
 from symbolic.checking.latex.splitting import Formula, split
 from symbolic.checking.latex.tokens import spell
+from symbolic.checking.latex.vocabulary import RELATIONS
 from symbolic.checking.manuscript.checker import Review
 from symbolic.checking.manuscript.judging import Judgement
 from symbolic.checking.proof.coefficients import Helper

@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from symbolic.checking.latex.cleaning import RELATIONS
 from symbolic.checking.latex.document import Document, read_formula
 from symbolic.checking.latex.splitting import Formula, split
+from symbolic.checking.latex.vocabulary import RELATIONS
 
 
 class NotFound(Exception):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from symbolic.base.errors import InputError
+from symbolic.base.errors import InputError, unknown
 from symbolic.checking.latex import tree
 from symbolic.checking.latex.document import read_formula
 from symbolic.checking.latex.macros import Macro
@@ -52,6 +52,13 @@ def _definition(pattern: Pattern, value: str) -> Definition:
             f" {pattern.key} does not have. Give its meaning in LaTeX instead, after the model of"
             f" {quantity.latex}."
         )
+    if (
+        value.isalpha()
+        and len(value) > 1
+        and value not in GREEK
+        and not set(value) <= set("Nijuvabcd")
+    ):
+        raise unknown("meaning in [notation]:", value, ["beta", *QUANTITIES])
     formula = read_formula(f"\\{value}" if value in GREEK else value)
     if formula.fault:
         raise formula.fault

@@ -7,13 +7,16 @@ from collections.abc import Iterator
 
 from symbolic.base import limits
 from symbolic.checking.latex.tokens import PARAGRAPH, Token, Tokens, Unreadable, argument, spell
-
-FOR, ELSE, AND, GAP, ROW = r"\text{for}", r"\text{else}", r"\text{and}", r"\quad", "\\\\"
-BEGIN_CASES, END_CASES = r"\begin{cases}", r"\end{cases}"
-EQUALITIES = ("=", r"\approx")
-COMPARISONS = {"<": "<", ">": ">", r"\le": "<=", r"\ge": ">=", r"\ne": "!=", "=": "=="}
-RELATIONS = {*EQUALITIES, *COMPARISONS, r"\to", r"\sim", r"\propto", r"\ll", r"\gg", r"\in"}
-FUNCTIONS = {r"\exp", r"\ln", r"\sinh", r"\cosh", r"\tanh"}
+from symbolic.checking.latex.vocabulary import (
+    AND,
+    BEGIN_CASES,
+    ELSE,
+    END_CASES,
+    FOR,
+    GAP,
+    RELATIONS,
+    ROW,
+)
 
 
 def _names(words: str) -> set[str]:
@@ -29,6 +32,7 @@ _INVISIBLE = _SPACES | _names(
 _SIZES = re.compile(r"\\(left|right|middle|[bB]igg?[lrm]?)")
 _WITH_IGNORED_ARGUMENT = _names(
     "tag hspace vspace phantom vphantom hphantom color textcolor intertext shortintertext footnote"
+    " stackrel overset underset"
 )
 _TEXT = _names("text textrm textit textnormal textup mbox hbox mathrm operatorname mathsf")
 _SAME = {
@@ -36,12 +40,13 @@ _SAME = {
     for same, names in {
         r"\frac": "dfrac tfrac cfrac nicefrac sfrac", r"\binom": "dbinom tbinom",
         r"\cdot": "times", r"\le": "leq leqslant", r"\ge": "geq geqslant", r"\ne": "neq",
-        r"\approx": "simeq cong approxeq", "=": "equiv coloneqq",
+        r"\approx": "simeq cong approxeq", "=": "equiv coloneqq doteq triangleq",
         r"\to": "rightarrow longrightarrow",
         r"\dots": "ldots cdots dotsb dotsc", r"\hat": "widehat", r"\tilde": "widetilde",
         r"\check": "widecheck", r"\bar": "overline", r"\phi": "varphi", r"\rho": "varrho",
         r"\epsilon": "varepsilon", r"\theta": "vartheta", r"\ln": "log", "e": "e", "|": "mid vert",
         "[": "lbrack", "]": "rbrack", r"\{": "lbrace", r"\}": "rbrace", "<": "lt", ">": "gt",
+        r"\mathcal": "cal mathscr",
         "*": "ast star", "'": "prime", GAP: "qquad", ROW: "cr", FOR: "forall",
         r"\mathbf": "boldsymbol bm",
     }.items()
@@ -52,9 +57,10 @@ _PAIRS = {
     ("*", "*"): "^", (r"\not", "="): r"\ne",
 }  # fmt: skip
 _WORDS = {
-    **dict.fromkeys(("for", "if", "when", "where", "with", "forall"), FOR),
+    **dict.fromkeys(("for", "if", "when", "forall"), FOR),
     **dict.fromkeys(("else", "otherwise"), ELSE),
-    "and": AND, "all": "", "exp": r"\exp", "ln": r"\ln", "log": r"\ln",
+    **dict.fromkeys(("and", "where", "with"), AND),
+    "all": "", "exp": r"\exp", "ln": r"\ln", "log": r"\ln",
 }  # fmt: skip
 _LAYOUT = re.compile(r"\\(begin|end)\{(split|aligned|gathered|multlined|alignedat|subequations)\}")
 _CASES = re.compile(r"\\(begin|end)\{(d?cases\*?|array)\}")
@@ -83,7 +89,25 @@ def clean(tokens: Tokens, depth: int = 0) -> Tokens:
                 index += 1
             index += 2 * (spell(tokens[index : index + 2]) == "{}")
         elif _SIZES.fullmatch(text):
-            made, index = [], index + (following == ".")
+            # A brace beside a block of lines groups equations, not terms.
+            beside = (
+                tokens[index + 1 : index + 2]
+                if following == r"\{"
+                else tokens[max(index - 2, 0) : index - 1]
+            )
+            is_rail = following in (r"\{", r"\}") and any(
+                _LAYOUT.fullmatch(t.text) and "split" not in t.text for t in beside
+            )
+            made, index = [], index + (following == "." or is_rail)
+        elif text in (r"\underbrace", r"\overbrace"):
+            content, index = argument(tokens, index)
+            made = list(clean(content, depth + 1))
+            if index < len(tokens) and tokens[index].text in ("_", "^"):
+                index = argument(tokens, index + 1)[1]
+        elif text == r"\xrightarrow":
+            made, (_, index) = [token._replace(text=r"\to")], argument(tokens, index)
+        elif text == r"\eqno":
+            break
         elif text in _WITH_IGNORED_ARGUMENT:
             made, (_, index) = [], argument(tokens, index + (following == "*"))
         elif text == r"\label":
@@ -113,7 +137,30 @@ def clean(tokens: Tokens, depth: int = 0) -> Tokens:
                 *made[1:],
             ]
         spaced = not made and (spaced or token.spaced)
-    return tuple(result)
+    return _unwrapped(result)
+
+
+def _unwrapped(tokens: list[Token]) -> Tokens:
+    r"""Without the braces around a relation, as in \boxed{a = b} or a{=}b. Scripts keep theirs."""
+    opened: list[int] = []
+    holding, dropped = set(), set()
+    for index, token in enumerate(tokens):
+        if token.text == "{":
+            opened.append(index)
+        elif token.text in RELATIONS and opened:
+            holding.add(opened[-1])
+        elif token.text == "}" and opened:
+            start = opened.pop()
+            is_argument = start and tokens[start - 1].text in ("_", "^", r"\frac", "}")
+            has_cases = (
+                any(t.text == BEGIN_CASES for t in tokens[start:index])
+                if start in holding
+                else True
+            )
+            if not (is_argument or has_cases):
+                dropped |= {start, index}
+                holding.update(opened[-1:])
+    return tuple(token for index, token in enumerate(tokens) if index not in dropped)
 
 
 def _skip_option(tokens: Tokens, index: int, pattern: str) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from pathlib import Path
 
 from symbolic.checking.latex.cleaning import clean
@@ -16,6 +17,7 @@ from symbolic.checking.latex.tokens import (
     Token,
     Tokens,
     Unreadable,
+    spell,
     swallowed_backslash,
 )
 
@@ -41,6 +43,7 @@ def read_document(path: Path) -> Document:
     tokens = expander.file(path)
     prose: list[str] = []
     context = ""
+    outer: tuple[str, ...] = ()  # The label of the `subequations` that we are in.
     for token in tokens:
         text = token.text
         if text == r"\end{document}" and token.file == path.name:
@@ -53,15 +56,22 @@ def read_document(path: Path) -> Document:
             before = "".join(prose)[-_REMEMBERED:].rstrip()
             piece, fault = _piece(token, tokens)
             context = f"{context} {before}".rsplit(PARAGRAPH + " ", 1)[-1][-_REMEMBERED:]
-            for formula in formulas(piece) if piece else ():
-                found.append(
-                    replace(formula, before=before, context=context, fault=formula.fault or fault)
-                )
+            here = formulas(piece, gathered="gather" in text) if piece else []
+            for formula in here:
+                found.append(replace(
+                    formula, before=before, context=context, fault=formula.fault or fault,
+                    labels=formula.labels + outer, position=len(found),
+                ))  # fmt: skip
+            if fault and not here:
+                expander.skipped.append((token, fault.cause))
             context += " $" + "".join(part.text for part in piece[:40]) + "$"
             prose = []
         elif text.startswith(FAULT):
             expander.skipped.append((token, text[1:]))
+        elif text == r"\label" and prose[-1:] and prose[-1].endswith("{subequations}"):
+            outer = (spell([*takewhile(lambda part: part.text != "}", tokens)][1:]),)
         else:
+            outer = () if text == r"\end{subequations}" else outer
             prose.append(" " + text if token.spaced else text)
     return Document(found, expander.files, expander.skipped, expander.macros)
 

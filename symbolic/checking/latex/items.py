@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from symbolic.base import limits
-from symbolic.checking.latex.cleaning import BEGIN_CASES, END_CASES, GAP
 from symbolic.checking.latex.splitting import OPENING, split
 from symbolic.checking.latex.tokens import GREEK, Token, Tokens, Unreadable, argument, closing_brace
+from symbolic.checking.latex.vocabulary import BEGIN_CASES, END_CASES, GAP
 
 DIGITS = frozenset("0123456789")
 ACCENTS = {r"\hat", r"\tilde", r"\check", r"\bar", r"\dot", r"\breve", r"\mathcal", r"\mathbf"}

@@ -2,6 +2,7 @@ r"""Macro expansion and \input, within limits and within the manuscript's folder
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,7 +16,12 @@ from symbolic.checking.latex.tokens import FAULT, Token, Tokens, Unreadable, lex
 _COMMANDS = {r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRobustCommand"}
 _DEFS = {r"\def", r"\gdef", r"\edef"}
 _FILES = {r"\input": ".tex", r"\include": ".tex", r"\subfile": ".tex", r"\usepackage": ".sty"}
+_FILES |= dict.fromkeys((r"\import", r"\subimport", r"\InputIfFileExists"), ".tex")
 _FINAL = -1  # The depth of a token that \let has tied to its built-in meaning.
+
+
+def _opens_branch(name: str) -> bool:
+    return name.startswith(r"\if") and name not in (r"\iff", r"\ifthenelse")
 
 
 class Macro(NamedTuple):
@@ -36,6 +42,11 @@ class Expander:
     skipped: list[tuple[Token, str]] = field(default_factory=list)
     _sources: list[tuple[Path | None, Iterator[Token]]] = field(default_factory=list)
     _pending: list[tuple[Token, int]] = field(default_factory=list)
+    _shadowed: list[dict[str, Macro | None]] = field(default_factory=list)  # For each open group.
+    _switches: dict[str, bool] = field(
+        default_factory=lambda: {r"\iftrue": True, r"\iffalse": False}
+    )
+    _branches: list[bool] = field(default_factory=list)  # For each open \if, whether we know it.
     _depth: int = 0
     _made: int = 0
     _bytes: int = 0
@@ -99,6 +110,8 @@ class Expander:
     def _expand(self) -> Iterator[Token]:
         made_before = 0
         while (token := self._next()) is not None:
+            if token.text in ("{", "}"):
+                self._group(token.text == "{")
             if token.text[0] != "\\" or self._depth == _FINAL:
                 yield token
                 continue
@@ -128,7 +141,7 @@ class Expander:
                 operator = [token._replace(text=text) for text in (r"\mathrm", "{", "}")]
                 macro = Macro((*operator[:2], *macro.body, operator[2]))
             if name != r"\providecommand" or defined not in self.macros:
-                self.macros[defined] = macro
+                self._define(defined, macro)
         elif name in (r"\newenvironment", r"\renewenvironment"):
             self._accept("*")
             defined = spell(self._argument(token))
@@ -140,14 +153,51 @@ class Expander:
             defined = self._need(token).text
             self._accept("=")
             meaning = self._need(token)
-            self.macros[defined] = self.macros.get(meaning.text, Macro((meaning,), final=True))
-        elif name == r"\iffalse":
-            self._skip_branch(token)
+            self._define(defined, self.macros.get(meaning.text, Macro((meaning,), final=True)))
+        elif name == r"\endinput":
+            while self._sources and self._sources.pop()[0] is None:
+                pass
+        elif self._conditional(token):
+            pass
         elif name in _FILES:
             self._input(token)
         else:
             return (token,)
         return ()
+
+    def _group(self, opens: bool) -> None:
+        if opens:
+            self._shadowed.append({})
+        elif self._shadowed:
+            self.macros.update({k: old for k, old in self._shadowed.pop().items() if old})
+
+    def _define(self, name: str, macro: Macro) -> None:
+        """A redefinition ends with its group."""
+        if self._shadowed:
+            self._shadowed[-1].setdefault(name, self.macros.get(name))
+        self.macros[name] = macro
+
+    def _conditional(self, token: Token) -> bool:
+        r"""Follow \iffalse and the switches of \newif. Of any other \if, both branches are read."""
+        name = token.text
+        setting = re.fullmatch(r"\\(\w+)(true|false)", name)
+        if name == r"\newif":
+            self._switches[self._need(token).text] = False
+        elif name in self._switches:
+            if self._switches[name] or self._skip_branch(token):
+                self._branches.append(True)
+        elif setting and rf"\if{setting[1]}" in self._switches:
+            self._switches[rf"\if{setting[1]}"] = setting[2] == "true"
+        elif _opens_branch(name):
+            self._branches.append(False)
+        elif name in (r"\else", r"\fi") and self._branches:
+            if name == r"\fi" or self._branches[-1]:
+                self._branches.pop()
+                if name == r"\else":
+                    self._skip_branch(token)
+        else:
+            return False
+        return True
 
     def _definition(self, token: Token) -> Macro:
         count = spell(self._optional(token) or ())
@@ -168,8 +218,8 @@ class Expander:
         body = self._until(("}",), token)
         # With \makeatletter, \def\a@b defines another name than \a.
         if delimiters[0][:1] != ["@"]:
-            self.macros[defined] = Macro(
-                body, len(delimiters) - 1, None, tuple(map(tuple, delimiters))
+            self._define(
+                defined, Macro(body, len(delimiters) - 1, None, tuple(map(tuple, delimiters)))
             )
 
     def _call(self, token: Token, macro: Macro, depth: int) -> None:
@@ -205,15 +255,17 @@ class Expander:
         limits.at_most(self._made, limits.MACRO_TOKENS, "the number of tokens that macros produce")
         self._pending += [(part, _FINAL if macro.final else depth + 1) for part in reversed(result)]
 
-    def _skip_branch(self, token: Token) -> None:
-        depth = 1
+    def _skip_branch(self, token: Token) -> bool:
+        r"""Skip to the matching \fi or \else, and say whether it was \else."""
+        depth, text = 1, ""
         while depth:
             text = self._need(token).text
-            opens = text.startswith(r"\if") and text not in (r"\iff", r"\ifthenelse")
-            depth += opens - (text == r"\fi" or (text == r"\else" and depth == 1))
+            depth += _opens_branch(text) - (text == r"\fi" or (text == r"\else" and depth == 1))
+        return text == r"\else"
 
     def _input(self, token: Token) -> None:
         self._optional(token)
+        folder = spell(self._argument(token)).rstrip("/") + "/" if "import" in token.text else ""
         if self._accept("{"):
             name = "".join(" " * t.spaced + t.text for t in self._until(("}",), token)).strip(' "')
         else:
@@ -224,7 +276,7 @@ class Expander:
         is_package = token.text == r"\usepackage"
         for entry in name.split(",") if is_package else [name]:
             try:
-                path = self._find(entry.strip(), _FILES[token.text])
+                path = self._find(folder + entry.strip(), _FILES[token.text])
                 # What is pending comes after the file.
                 self._sources.append((None, iter([part for part, _ in reversed(self._pending)])))
                 self._pending = []

@@ -9,11 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
+from symbolic.base import limits
 from symbolic.checking.latex.items import DIGITS, GROUP, NAME, Item, is_letter, items
 from symbolic.checking.latex.splitting import OPENING, split
 from symbolic.checking.latex.tokens import Tokens, Unreadable
-from symbolic.checking.latex.tree import Node
+from symbolic.checking.latex.tree import Node, Symbol
+from symbolic.checking.latex.vocabulary import BETA
 
 INDEX_LETTERS = frozenset("ijklmnt")
 SLOT = "#"
@@ -99,6 +102,17 @@ class Notation:
     def defining(self, definitions: Mapping[str, Definition]) -> Notation:
         return Notation(self.patterns, {**self.definitions, **definitions})
 
+    def canonical(self, key: str) -> str:
+        r"""The standard letter that an author's letter stands for, such as \beta for w."""
+        definition = self.definitions.get(key)
+        body = definition.body if definition and definition.standard else None
+        return body.key if isinstance(body, Symbol) and not body.arguments else key
+
+    @cached_property
+    def beta(self) -> str:
+        """The author's letter for β."""
+        return next((key for key in self.definitions if self.canonical(key) == BETA), BETA)
+
     def match(self, item: Item, following: Item | None) -> Match | None:
         matches = (pattern.match(item, following) for pattern in self.patterns.get(item.text, ()))
         return next((match for match in matches if match), None)
@@ -117,6 +131,8 @@ def label(tokens: Tokens) -> str | None:
     r"""A script as plain LaTeX, if it can be a label. \mathrm{fix} and fix are the same."""
     texts = [token.text for token in tokens if token.text not in ("{", "}")]
     if not texts or not all(text in _IN_LABELS or is_letter(text) for text in texts):
+        return None
+    if len("".join(texts)) > 2 * limits.NAME_LENGTH:
         return None
     words = (text[8:-1] if text.startswith(r"\mathrm") else text for text in texts)
     return "".join(word + " " if word[0] == "\\" else word for word in words).strip()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,22 +13,22 @@ from flint import fmpq
 
 from symbolic.base import limits
 from symbolic.checking.latex import grammar, tree
-from symbolic.checking.latex.cleaning import (
-    AND,
+from symbolic.checking.latex.conditions import clauses
+from symbolic.checking.latex.items import GROUP, NAME, NUMBER, Item, items
+from symbolic.checking.latex.names import read_name
+from symbolic.checking.latex.notation import Notation
+from symbolic.checking.latex.splitting import split, trim
+from symbolic.checking.latex.tokens import GREEK, Token, Tokens, Unreadable, spell
+from symbolic.checking.latex.tree import Node
+from symbolic.checking.latex.vocabulary import (
     BEGIN_CASES,
     COMPARISONS,
     ELSE,
     FOR,
     FUNCTIONS,
-    GAP,
     RELATIONS,
     ROW,
 )
-from symbolic.checking.latex.items import DIGITS, GROUP, NAME, NUMBER, Item, items
-from symbolic.checking.latex.notation import Notation, Pattern, label
-from symbolic.checking.latex.splitting import split, trim
-from symbolic.checking.latex.tokens import GREEK, Token, Tokens, Unreadable, spell
-from symbolic.checking.latex.tree import Node
 
 _OPERATORS = {
     "+": grammar.SIGN, "-": grammar.SIGN, r"\cdot": grammar.TIMES, "*": grammar.TIMES,
@@ -35,7 +36,6 @@ _OPERATORS = {
 }  # fmt: skip
 _NEEDS_BACKSLASH = ("beta", "exp", "frac", "sqrt", "sum", "log")
 _LOOK = attrgetter("text", "spaced")
-BETA = r"\beta"
 
 
 @dataclass(frozen=True)
@@ -57,27 +57,23 @@ class Reader:
 
     def statement(self, tokens: Tokens) -> Statement:
         parts, relations = split(tokens, RELATIONS)
-        places = [tokens[0], *relations]
+        places = [tokens[0] if tokens else Token(""), *relations]
         members = tuple(self.expression(part, at) for part, at in zip(parts, places, strict=True))
         return Statement(members, tuple(relation.text for relation in relations))
 
     def conditions(self, tokens: Tokens) -> tuple[tree.Comparison, ...]:
-        r"""Comparisons such as "1 < i \le j, N > 2" or "i = 1, \dots, N-1"."""
+        r"""Comparisons such as "1 < i \le j, N > 2"."""
         found: list[tree.Comparison] = []
-        parts = [part for part in map(trim, split(tokens, (",", AND, GAP, FOR))[0]) if part]
-        while parts:
-            part = parts.pop(0)
-            chain = self.statement(part)
+        for clause in clauses(tokens):
+            chain = self.statement(clause)
             if not chain.relations or not set(chain.relations) <= set(COMPARISONS):
-                raise Unreadable("a condition must compare with <, >, =, <=, >= or !=", part[0])
-            dots = next((k for k, p in enumerate(parts[:2]) if p[0].text == r"\dots"), None)
-            if chain.relations == ("=",) and dots is not None and dots + 1 < len(parts):
-                last = self.expression(parts[dots + 1], part[0])
-                chain = Statement((chain.members[1], chain.members[0], last), (r"\le", r"\le"))
-                del parts[: dots + 2]
+                raise Unreadable("a condition must compare with <, >, =, <=, >= or !=", clause[0])
             links = zip(chain.members, chain.relations, chain.members[1:], strict=False)
             found += [tree.Comparison(a, COMPARISONS[relation], b) for a, relation, b in links]
         return tuple(found)
+
+    def note(self, reading: str) -> None:
+        self.readings[reading] = None
 
     def expression(self, tokens: Tokens, near: Token) -> Node:
         if not tokens:
@@ -96,7 +92,15 @@ class Reader:
     def _row(self, row: list[Item], near: Token) -> Node:
         if not row:
             raise Unreadable(f"an expression is missing beside this {near.text}", near)
-        _refuse_words(row)
+        _refuse_lookalikes(row)
+        if (
+            row[-1].text == "|"
+            and len(sides := split(row[-1].below or (), ("=",))[0]) == 2
+            and len(sides[0]) == 1
+        ):
+            return tree.At(
+                self._row(row[:-1], near), sides[0][0].text, self.expression(sides[1], near)
+            )
         units = list(self._units(row))
         kinds = "".join(grammar.ATOM if node else _OPERATORS[item.text] for item, node in units)
         if kinds == grammar.ATOM and units[0][1] is not None:
@@ -147,9 +151,7 @@ class Reader:
                 raise Unreadable("two numbers follow each other with no operator", item.at)
             if not operator and after_division is not None:
                 at = after_division.at
-                self.readings[f"a/bc at line {at.line}, column {at.column} is read as (a/b)·c"] = (
-                    None
-                )
+                self.note(f"a/bc at line {at.line}, column {at.column} is read as (a/b)·c")
             node = tree.Bracket(tree.Add(((-1, node),))) if negative else node
             after_division = item if operator == "/" else None
             factors = (
@@ -175,9 +177,7 @@ class Reader:
     def _operand(self, item: Item, pending: list[Item]) -> Node:
         """Read an item, and take from `pending` (last item first) what belongs to it."""
         if item.kind == NAME:
-            return self._name(item, pending)
-        if item.below is not None:
-            raise Unreadable(f"a subscript cannot stand on {item.text}", item.at)
+            return read_name(self, item, pending)
         node: Node
         if item.kind == NUMBER:
             if len(item.text) > limits.NUMBER_DIGITS:
@@ -217,79 +217,14 @@ class Reader:
         else:
             shown = item.text if item.text.isprintable() else repr(item.text)
             raise Unreadable(f"{shown} is not understood here", item.at)
-        return self._raised(node, item)
+        return self.raised(node, item)
 
-    def _raised(self, node: Node, item: Item) -> Node:
+    def raised(self, node: Node, item: Item) -> Node:
+        if item.below is not None and item.kind != NAME:
+            raise Unreadable(f"a subscript cannot stand on {item.text}", item.at)
         return (
             node if item.above is None else tree.Raise(node, self.expression(item.above, item.at))
         )
-
-    def _name(self, item: Item, pending: list[Item]) -> Node:
-        following = pending[-1] if pending and pending[-1].kind == GROUP else None
-        size = self._size_as_label(item, following)
-        match = self.notation.match(item, following)
-        if match is None:
-            if item.text == "e" and item.below is None:
-                power = (
-                    tree.Number(fmpq(1))
-                    if item.above is None
-                    else self.expression(item.above, item.at)
-                )
-                return tree.Call("exp", (power,))
-            if item.text in ("O", "o") and item.bare and following is not None:
-                return tree.Remainder(
-                    self.expression(pending.pop().parts[0], item.at), item.text == "o"
-                )
-            return self._unlisted(item)
-        pattern = match.pattern
-        arguments = tuple(self.expression(part, item.at) for part in match.arguments)
-        node: Node = tree.Symbol(pattern.key, arguments, item.at)
-        if not pattern.above:
-            node = self._raised(node, item)
-        if pattern.call:
-            return self._raised(node, pending.pop())
-        if following is None or following.text != "(" or pattern.key == item.text:
-            return node
-        # No one writes a product with (0), (β) or (i = 1): these are arguments.
-        inside = following.parts[0]
-        sides = split(inside, ("=",))[0]
-        if spell(inside) == "0":
-            node = tree.At(node, BETA, tree.Number(fmpq(0)), size)
-        elif len(sides) == 2 and len(sides[0]) == 1:
-            node = tree.At(node, sides[0][0].text, self.expression(sides[1], item.at), size)
-        elif len(inside) == 1 and inside[0].text in (BETA, *self._means_beta()):
-            node = tree.At(node, inside[0].text, self.expression(inside, item.at), size)
-        elif len(inside) == 1 and not arguments and inside[0].text in (*DIGITS, *"ijklmn"):
-            self.readings[
-                f"{pattern.key}({spell(inside)}) is read as its value at i = {spell(inside)}"
-            ] = None
-            node = tree.At(node, "i", self.expression(inside, item.at))
-        else:
-            return node
-        return self._raised(node, pending.pop())
-
-    def _means_beta(self) -> list[str]:
-        definitions = self.notation.definitions.items()
-        return [key for key, meaning in definitions if getattr(meaning.body, "key", "") == BETA]
-
-    def _size_as_label(self, item: Item, following: Item | None) -> int | None:
-        """In t_1^{20}(0) the 20 is N."""
-        above = spell(item.above or ())
-        if item.text != "t" or following is None or spell(following.parts[0]) not in ("0", BETA):
-            return None
-        if not (above.isascii() and above.isdigit() and len(above) < 10 and int(above) > 2):
-            return None
-        item.above = (item.at._replace(text="N"),)
-        return int(above)
-
-    def _unlisted(self, item: Item) -> Node:
-        """A variable, a parameter, or a name that nothing defines."""
-        below = None if item.below is None else label(item.below) or r"\cdot"
-        above = None if item.above is None else label(item.above)
-        is_mark = above is not None and above in ("+", "-", "*", "'", r"\dagger")
-        pattern = Pattern(item.text, (below,) if below else (), above if above and is_mark else "")
-        symbol = tree.Symbol(pattern.key, (), item.at)
-        return symbol if is_mark else self._raised(symbol, item)
 
     def _prefixed(self, item: Item, body: Node) -> Node:
         below = item.below or ()
@@ -312,9 +247,7 @@ class Reader:
                 size if over_states else tree.Infinity(),
             )
             reach = "1 to N-1" if over_states else "0 to infinity"
-            self.readings[f"{item.text}_{variable} has no limits and is read as from {reach}"] = (
-                None
-            )
+            self.note(f"{item.text}_{variable} has no limits and is read as from {reach}")
         elif len(below) > 2 and below[1].text == "=" and item.above is not None:
             low, high = self.expression(below[2:], item.at), self.expression(item.above, item.at)
         else:
@@ -341,7 +274,16 @@ def _product(factors: list[Node]) -> Node:
     return factors[0] if len(factors) == 1 else tree.Multiply(tuple(factors))
 
 
-def _refuse_words(row: list[Item]) -> None:
+def _refuse_lookalikes(row: list[Item]) -> None:
+    """What would be read without complaint, but not as it is meant."""
+    for k, item in enumerate(row):
+        after = [other.text for other in row[k + 1 : k + 4] if not other.at.spaced]
+        if item.text == r"\dots" and (k < len(row) - 1 or (k and row[k - 1].text not in "+-")):
+            raise Unreadable("dots may only end a series; write a sum with \\sum", item.at)
+        if item.kind == NUMBER and re.match(r"e[+-]?\d", "".join(after)) and row[k + 1].bare:
+            raise Unreadable("write a power of ten as \\cdot 10^{n}", item.at)
+        if item.text in FUNCTIONS and item.above and item.above[0].text == "-":
+            raise Unreadable(f"{item.text}^{{-1}} may be an inverse or a reciprocal", item.at)
     letters = "".join(
         item.text if item.kind == NAME and len(item.text) == 1 and not item.at.spaced
         else item.text.upper()[0] if item.kind == NAME and len(item.text) == 1 else " "

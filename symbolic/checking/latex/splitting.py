@@ -2,21 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
 from symbolic.base import limits
-from symbolic.checking.latex.cleaning import (
-    AND,
-    BEGIN_CASES,
-    END_CASES,
-    FOR,
-    GAP,
-    RELATIONS,
-    ROW,
-    clean,
-)
+from symbolic.checking.latex.cleaning import clean
 from symbolic.checking.latex.tokens import FAULT, Token, Tokens, Unreadable, spell
+from symbolic.checking.latex.vocabulary import AND, BEGIN_CASES, END_CASES, FOR, GAP, RELATIONS, ROW
 
 OPENING = {"(": ")", "[": "]", r"\{": r"\}"}
 _DEPTH = {
@@ -24,7 +17,9 @@ _DEPTH = {
     **dict.fromkeys((*OPENING.values(), "}", END_CASES), -1),
 }
 _OPERATORS = {"+", "-", r"\cdot", "/", r"\pm", r"\mp", *RELATIONS}
-_SEPARATORS = {",", ";", GAP, AND, FOR, r"\Rightarrow", r"\implies"}
+_ARROWS = (r"\Rightarrow", r"\implies", r"\Leftrightarrow", r"\iff")
+_SEPARATORS = {",", ";", GAP, AND, FOR, *_ARROWS}
+_REMARK = re.compile(r"\((\d+[a-z]?|( ?\\mathrm\{\w+\})+)\)")  # As in (3) or (neutral).
 _VARIABLES = {*"Nijklmnt", r"\beta"}
 
 
@@ -38,6 +33,7 @@ class Formula:
     before: str = ""  # The prose since the piece of mathematics before this one.
     context: str = ""  # The end of the paragraph so far, with its mathematics.
     fault: Unreadable | None = None
+    position: int = 0  # Its number in the manuscript.
 
     @property
     def text(self) -> str:
@@ -71,13 +67,16 @@ def trim(tokens: Tokens) -> Tokens:
     start, stop = 0, len(tokens)
     while stop and tokens[stop - 1].text in (",", ".", ";", GAP, "&", AND):
         stop -= 1
-    while start < stop and tokens[start].text in (",", GAP, "&", AND):
+    while start < stop and tokens[start].text in (",", GAP, "&", AND, *_ARROWS):
         start += 1
     return tokens[start:stop]
 
 
-def formulas(piece: Tokens) -> list[Formula]:
-    """The formulas in a piece of mathematics, with continued lines joined."""
+def formulas(piece: Tokens, gathered: bool = False) -> list[Formula]:
+    """The formulas in a piece of mathematics, with continued lines joined.
+
+    In `gather`, or left of the alignment mark, a sign starts a formula rather than continues one.
+    """
     try:
         if len(piece) > 20 * limits.FORMULA_TOKENS:
             raise Unreadable(
@@ -86,11 +85,26 @@ def formulas(piece: Tokens) -> list[Formula]:
         tokens = clean(piece)
     except Unreadable as fault:
         return [Formula(piece[:200], fault=fault)]
+    bare = trim(tuple(token for token in tokens if not token.text.startswith(r"\label{")))
+    if (
+        bare
+        and bare[0].text == BEGIN_CASES
+        and bare[-1].text == END_CASES
+        and not has_relation(bare)
+    ):
+        first = split(bare[1:-1], (ROW, FOR, ",", "&"))
+        if has_relation(first[0][0]) or (
+            len(first[0]) > 1 and first[0][1][:1] and first[0][1][0].text in RELATIONS
+        ):
+            tokens = tuple(
+                token for token in tokens if token is not bare[0] and token is not bare[-1]
+            )
     groups: list[tuple[list[Token], list[str]]] = []
     for row in _rows(tokens):
         labels = [token.text[7:-1] for token in row if token.text.startswith(r"\label{")]
+        on_the_left = gathered or any(token.text == "&" for token in row[1:] if row[0].text != "&")
         row = trim(tuple(token for token in row if not token.text.startswith(r"\label{")))
-        if not groups or _starts_anew(row, groups[-1][0]):
+        if not groups or _starts_anew(row, groups[-1][0], on_the_left):
             groups.append(([], []))
         body = groups[-1][0]
         if body and row and body[-1].text == row[0].text in ("+", r"\cdot", "=", r"\approx"):
@@ -121,11 +135,12 @@ def _rows(tokens: Tokens) -> Iterator[Tokens]:
     yield tuple(row)
 
 
-def _starts_anew(row: Tokens, previous: list[Token]) -> bool:
+def _starts_anew(row: Tokens, previous: list[Token], on_the_left: bool) -> bool:
     if not row or not previous or previous[-1].text in _OPERATORS:
         return False
     first = split(row, _SEPARATORS)[0][0]
-    continues = row[0].text in _OPERATORS or not any(token.text in RELATIONS for token in previous)
+    is_operator = row[0].text in _OPERATORS and not (on_the_left and row[0].text == "-")
+    continues = is_operator or not any(token.text in RELATIONS for token in previous)
     return not continues and has_relation(first)
 
 
@@ -139,10 +154,12 @@ def _side_by_side(tokens: Tokens) -> Iterator[Formula]:
         announced |= mark.text == FOR
         if not (part := trim(part)):
             continue
+        if mark.text == GAP and _REMARK.fullmatch(spell(part)):
+            continue
         if part[0].text == "(" and part[-1].text == ")" and has_relation(part[1:-1]):
-            part = part[1:-1]
+            part, announced = part[1:-1], True
         related = has_relation(part) and part[0].text not in _OPERATORS
-        if related and has_relation(tuple(bodies[-1])) and not _is_condition(part):
+        if related and has_relation(tuple(bodies[-1])) and not (announced or _is_condition(part)):
             bodies.append(list(part))
             conditions.append([])
         elif conditions[-1] or ((related or announced) and has_relation(tuple(bodies[-1]))):
@@ -158,14 +175,15 @@ def _side_by_side(tokens: Tokens) -> Iterator[Formula]:
 def _columns(tokens: Tokens) -> Tokens:
     """Drop the alignment marks outside `cases`; one between two formulas becomes a gap."""
     result: list[Token] = []
-    depth = 0
+    depth, related = 0, False
     for index, token in enumerate(tokens):
+        related |= token.text in RELATIONS
         depth += (token.text == BEGIN_CASES) - (token.text == END_CASES)
         if token.text != "&" or depth > 0:
             result.append(token)
         elif result and index + 1 < len(tokens):
             beside = {result[-1].text, tokens[index + 1].text}
-            if not beside & _OPERATORS and any(seen.text in RELATIONS for seen in tokens[:index]):
+            if not beside & _OPERATORS and related:
                 result.append(token._replace(text=GAP))
     return tuple(result)
 
@@ -174,6 +192,8 @@ def _is_condition(part: Tokens) -> bool:
     """Whether it only compares indices, or else payoffs, with each other and with numbers."""
     sides, relations = split(part, RELATIONS)
     if any(relation.text not in ("=", r"\approx") for relation in relations):
+        return True
+    if len(sides[0]) == 1 and sides[0][0].text in ("u", "v") and spell(sides[-1]) == "0":
         return True
     return all(
         token.text in _VARIABLES or token.text in tuple("0123456789+-") for token in sides[0]

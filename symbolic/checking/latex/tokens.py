@@ -42,7 +42,7 @@ _PIECE = re.compile(
 )
 _SWALLOWED = re.compile(
     r"\x08eta|\x0crac|\x07pprox|[\x07\x08\x0b\x0c\x1b]|\t(?:imes|au|ilde|ext|frac|o\b)"
-    r"|\r(?:ight|ho)|\n(?:onumber|u\b|eq\b)"
+    r"|\r(?:ight|ho)|\nonumber"
 )
 _ESCAPES = dict(zip("\a\b\t\n\v\f\r\x1b", "abtnvfre", strict=True))
 
@@ -124,7 +124,7 @@ def closing_brace(tokens: Sequence[Token], start: int) -> int:
 def argument(tokens: Tokens, start: int) -> tuple[Tokens, int]:
     """The argument that begins at `start`, a braced group or one token, and the index after it."""
     if start >= len(tokens) or tokens[start].text in ("}", "_", "^"):
-        raise Unreadable(f"{tokens[start - 1].text} lacks an argument", tokens[start - 1])
+        raise Unreadable("an argument is missing after this", tokens[start - 1])
     if tokens[start].text != "{":
         return tokens[start : start + 1], start + 1
     end = closing_brace(tokens, start)

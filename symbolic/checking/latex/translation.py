@@ -7,6 +7,7 @@ from functools import lru_cache
 import sympy
 from flint import fmpq
 
+from symbolic.algebra.symbols import LAMBDA
 from symbolic.base.errors import NoClosedForm
 from symbolic.checking.latex import tree
 from symbolic.checking.latex.tokens import GREEK
@@ -30,6 +31,7 @@ def symbol_key(name: str) -> str:
     base, below = (
         "".join(c for c in part if c.isascii() and c.isalnum()) for part in (base, below)
     )
+    base = "lambda" if base == LAMBDA else base
     if not below and base[1:].isdigit():
         base, below = base[0], base[1:]
     base = f"\\{base}" if base in GREEK else base if len(base) == 1 else rf"\mathrm{{{base}}}"

@@ -19,8 +19,6 @@ def is_for_large_populations(problem: Problem) -> bool:
     """Whether each term that is not exact is the leading power of N of the exact one."""
     if problem.names != ["N"] or any(link.order is None for link in problem.links):
         return False
-    if "ln" in problem.usage.functions:
-        return True
 
     def job(field: Field, evaluators: Callable[[int | None], Evaluator]) -> bool:
         size = field.index("N")

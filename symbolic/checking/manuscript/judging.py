@@ -3,375 +3,194 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 
+from symbolic.base import limits
+from symbolic.base.deadline import allowance
 from symbolic.base.errors import InputError
-from symbolic.checking.latex import tree
-from symbolic.checking.latex.cleaning import RELATIONS
 from symbolic.checking.latex.document import read_formula
 from symbolic.checking.latex.items import Unbalanced
-from symbolic.checking.latex.notation import Definition, Notation
-from symbolic.checking.latex.reader import BETA, Reader, Statement, signs_resolved
 from symbolic.checking.latex.splitting import Formula, split
 from symbolic.checking.latex.standard import standard
-from symbolic.checking.latex.tokens import Unreadable, spell
-from symbolic.checking.manuscript.approximations import is_for_large_populations
-from symbolic.checking.manuscript.readings import Guess, guesses, prose_region
+from symbolic.checking.latex.tokens import Unreadable
+from symbolic.checking.latex.vocabulary import RELATIONS
+from symbolic.checking.manuscript.excuses import Skip, known_part, require_claim, require_error
+from symbolic.checking.manuscript.helpers import Helpers
+from symbolic.checking.manuscript.readings import AS_WRITTEN, Guess, guesses, remarks
 from symbolic.checking.manuscript.sorting import CONVENTIONS, Contents, equations_only
-from symbolic.checking.proof.coefficients import Helper, Solution, dependent, helpers_in, solve
-from symbolic.checking.proof.examination import (
-    Examination,
-    Reading,
-    other_models,
-    with_other_models,
-)
+from symbolic.checking.proof.coefficients import Helper, Solution, dependent, solve
+from symbolic.checking.proof.diagnosis import diagnose, with_derivation, with_other_models
+from symbolic.checking.proof.examination import Examination
 from symbolic.checking.proof.finding import Finding, Verdict
-from symbolic.checking.proof.problem import Setting, UnknownSymbol
-from symbolic.checking.proof.usage import usage
+from symbolic.checking.proof.problem import Setting
 from symbolic.models.model import Model
 
-_RATES = {"up", "down", "stay"}
 _READINGS_REPAIRED = 2
-_ABOUT_BETA = {BETA, r"\ll", r"\gg", r"\to"}
-
-
-class Skip(Exception):
-    """The formula is passed over, for this reason."""
 
 
 @dataclass(frozen=True)
 class Judgement:
     source: Formula
     finding: Finding
-    guess: Guess
+    guess: Guess = AS_WRITTEN
     checked: Formula | None = None  # If only a part of the source was checked.
     host: str = ""  # For a coefficient, the formula that gives it its meaning.
 
 
-class _Nearest(Mapping[str, Helper]):
-    """The helpers as seen from one formula."""
-
-    def __init__(self, contents: Contents, formula: Formula) -> None:
-        self.contents, self.formula = contents, formula
-
-    def __getitem__(self, key: str) -> Helper:
-        if (helper := self.contents.nearest(key, self.formula)) is None:
-            raise KeyError(key)
-        return helper
-
-    def __iter__(self):  # type: ignore[no-untyped-def]
-        return iter(self.contents.helpers)
-
-    def __len__(self) -> int:
-        return len(self.contents.helpers)
-
-
 class Judge:
-    def __init__(self, contents: Contents, model: Model, names: Mapping[int, str]) -> None:
-        self.contents, self.model, self.names = contents, model, names
-        self.others = {id(formula) for formula in contents.others}
-        self.judgements: list[Judgement] = []
-        self.followed: set[Helper] = set()
-        self.settled: dict[Helper, Definition | None] = {}  # With the right value, if it is wrong.
-        self._conventions: list[Helper] = []
+    def __init__(self, contents: Contents, model: Model) -> None:
+        self.contents, self.model = contents, model
+        self.helpers = Helpers(contents)
+        self.judgements: dict[int, Judgement] = {}  # By position in the manuscript.
 
-    def _record(
-        self,
-        source: Formula,
-        finding: Finding,
-        guess: Guess,
-        checked: Formula | None = None,
-        host: str = "",
-    ) -> None:
-        finding = replace(finding, id=self.names[id(source)])
-        self.judgements.append(
-            Judgement(source, finding, guess, None if checked is source else checked, host)
-        )
+    def _record(self, judgement: Judgement) -> None:
+        finding = replace(judgement.finding, id=self.contents.name(judgement.source))
+        self.judgements[judgement.source.position] = replace(judgement, finding=finding)
 
     def settle_conventions(self) -> None:
-        """A definition of u, v or H_n that is ours, or one slip away from it, is a claim."""
+        """A definition of u, v or H_n that is ours, or one slip away from it, is a claim.
+
+        One that is scaled by N or N − 1, or differs more, is the author's own, and is followed.
+        """
         for key in CONVENTIONS:
             for helper in self.contents.helpers.get(key, [])[:1]:
-                try:
-                    finding = Examination(
-                        equations_only(helper.formula), Setting(self.model, standard()), Reading()
-                    ).finding
-                except InputError:
-                    continue
-                if finding.verdict is Verdict.PROVED or finding.repair:
-                    self._record(helper.formula, finding, Guess())
-                    for other in self.contents.helpers.pop(key)[1:]:
-                        self.contents.passed.append(
-                            (other.formula, "it defines a symbol a second time")
-                        )
-
-    def _helpers(self, formula: Formula, source: Formula, direct: bool = False) -> list[Helper]:
-        return helpers_in(formula, self.contents.notation, _Nearest(self.contents, source), direct)
+                with suppress(InputError):
+                    formula = equations_only(helper.formula)
+                    finding = diagnose(Examination(formula, Setting(self.model, standard())))
+                    is_slip = finding.edit and not finding.edit.startswith(("multiply", "divide"))
+                    if finding.verdict is Verdict.PROVED or is_slip:
+                        self._record(Judgement(helper.formula, finding))
+                        repeats = self.contents.helpers.pop(key)[1:]
+                        self.contents.passed += [
+                            (h.formula, "a second definition") for h in repeats
+                        ]
 
     def generality(self, formula: Formula) -> tuple[int, int]:
         left = {token.text for token in split(formula.tokens, RELATIONS)[0][0]}
-        return -len(left & set("ijklmn")), len(self._helpers(formula, formula))
+        return -len(left & set("ijklmn")), len(self.helpers.of(formula))
 
-    def _notation(
-        self, helpers: list[Helper], corrected: bool = True
-    ) -> tuple[Notation, dict[Helper, Unreadable]]:
-        definitions, faults = {}, {}
-        for helper in helpers:
-            try:
-                right = self.settled.get(helper) if corrected else None
-                definitions[helper.pattern.key] = right or helper.definition(self.contents.notation)
-            except Unreadable as fault:
-                faults[helper] = fault
-                definitions[helper.pattern.key] = helper.placeholder(
-                    tree.Symbol("N"), self.contents.notation
-                )
-        return self.contents.notation.defining(definitions), faults
+    def is_about_coefficients(self, formula: Formula) -> bool:
+        left = replace(formula, tokens=split(formula.tokens, RELATIONS)[0][0] or formula.tokens)
+        return not self.helpers.settled.isdisjoint(self.helpers.of(left, direct=True))
 
-    def judge(self, source: Formula, has_quantity: bool) -> None:
+    def judge(self, source: Formula) -> None:
+        """Raises `Skip` for a formula that is passed over."""
         formula = equations_only(source)
-        if not has_quantity:
-            left = replace(formula, tokens=split(formula.tokens, RELATIONS)[0][0] or formula.tokens)
-            if not any(
-                helper in self.settled for helper in self._helpers(left, source, direct=True)
-            ):
-                raise Skip("the left side is no known quantity")
-        sides = [spell(side).replace(" ", "") for side in split(formula.tokens, RELATIONS)[0]]
-        if sides[0].endswith(f"({BETA})") and sides[1] == sides[0].replace(BETA, "0"):
-            raise Skip("an equation to be solved for β")
-        marks = {token.text for token in formula.condition}
-        if marks & _ABOUT_BETA:
-            if BETA not in marks:
-                raise Skip("an approximation for large N")
-            formula = replace(formula, condition=())
-        helpers = self._helpers(formula, source)
-        notation, faults = self._notation(helpers)
-        setting = Setting(self.model, notation)
+        require_claim(formula)
+        notation, faults = self.helpers.notation(formula)
+        setting, notes = Setting(self.model, notation), list[str]()
         try:
-            formula, statement, notes = self._known_part(formula, setting)
-            options = guesses(formula, statement, setting)
-            finding, guess = self._verdict(source, formula, setting, options, faults)
+            with allowance(limits.FORMULA_SECONDS):
+                formula, notes = known_part(formula, setting)
+                finding, guess = self._finding(formula, setting, faults)
         except Unreadable as fault:
-            examination = Examination(formula, setting, Reading())
-            finding, guess, notes = examination.unreadable(fault), Guess(), ()
-            if isinstance(fault, Unbalanced):
-                finding, guess = self._unbalanced(formula, setting) or (finding, guess)
+            finding, guess = _unreadable(formula, setting, fault)
         except InputError as error:
             raise Skip(str(error).rstrip(".")) from None
-        self.followed.update(self._helpers(formula, source))
-        self._record(source, replace(finding, notes=(*finding.notes, *notes)), guess, formula)
+        self.helpers.followed.update(self.helpers.of(formula))
+        finding = replace(finding, notes=(*finding.notes, *notes))
+        self._record(Judgement(source, finding, guess, None if formula is source else formula))
 
-    def _unbalanced(self, formula: Formula, setting: Setting) -> tuple[Finding, Guess] | None:
-        two_states = {"i", "j"} <= {token.text for token in formula.tokens}
-        for order in (None, 0):
-            for where in ("", "i<j", "i>j") if two_states else ("",):
-                guess = Guess(order, where=where)
-                if (finding := guess.examination(formula, setting).finding).repair:
-                    return finding, guess
-        return None
-
-    def _known_part(
-        self, formula: Formula, setting: Setting
-    ) -> tuple[Formula, Statement, tuple[str, ...]]:
-        """Drop the members of a chain that use symbols which nothing defines."""
-        if formula.fault:
-            raise formula.fault
-        count = len(split(formula.tokens, RELATIONS)[1])
-        unknown: list[UnknownSymbol | None] = []
-        for k in range(count):
-            part = equations_only(formula, [n == k for n in range(count)])
-            try:
-                Examination(part, setting, Reading()).problem(part.tokens)
-                unknown.append(None)
-            except UnknownSymbol as fault:
-                unknown.append(fault)
-        faults = [fault for fault in unknown if fault]
-        if len(faults) == count:
-            raise Skip(faults[0].cause)
-        formula = equations_only(formula, [fault is None for fault in unknown])
-        statement = Reader(setting.notation).statement(signs_resolved(formula.tokens)[0])
-        return (
-            formula,
-            statement,
-            tuple(f"one member of the chain was not checked: {f.cause}" for f in faults),
-        )
-
-    def _verdict(
-        self,
-        source: Formula,
-        formula: Formula,
-        setting: Setting,
-        options: list[Guess],
-        faults: Mapping[Helper, Unreadable],
+    def _finding(
+        self, formula: Formula, setting: Setting, faults: Mapping[Helper, Unreadable]
     ) -> tuple[Finding, Guess]:
-        unknowns = [
-            h
-            for h in self._helpers(formula, source, direct=True)
-            if self._is_open_coefficient(h, setting, faults)
-        ]
-        tried = {} if faults else {guess: guess.examination(formula, setting) for guess in options}
-        for guess, examination in tried.items():
-            if examination.holds:
-                self._confirm(formula, examination, guess, unknowns)
-                return self._with_dependencies(
-                    source, formula, _noted(examination, guess), guess
-                ), guess
+        readings = {
+            guess: guess.examination(formula, setting) for guess in guesses(formula, setting)
+        }
+        unknowns = self.helpers.open_coefficients(formula, setting.notation)
+        diagnosed = cache(diagnose)
+        for guess, examination in readings.items():
+            if not faults and examination.outcome.holds:
+                self._confirm(examination, guess, unknowns)
+                finding = with_derivation(examination, examination.verdict)
+                finding = replace(finding, notes=(*finding.notes, *remarks(formula, guess)))
+                return self._with_dependencies(formula, finding, guess), guess
 
-        def rank(guess: Guess) -> tuple[int, int]:
-            return (
-                tried[guess].verdict.order or 0
-            ) if guess in tried and guess.where else 0, guess.likelihood
+        def rank(guess: Guess) -> tuple[int, int, int]:
+            # On the side of i = j that a formula is meant for, its lower orders are right.
+            holds_until = readings[guess].verdict.order if guess.where and not faults else 0
+            return guess.likelihood, holds_until or 0, guess.side_likelihood
 
-        ranked = sorted(
-            options, key=lambda guess: (guess.likelihood // 4, rank(guess)), reverse=True
-        )
+        ranked = sorted(readings, key=rank, reverse=True)
         for guess in ranked if unknowns else ():
-            examination = guess.examination(formula, setting)
-            if solution := solve(formula, examination.setting, examination.reading, unknowns):
-                findings = {
-                    helper: solution.examine(helper, setting.notation) for helper in unknowns
-                }
+            if solution := solve(readings[guess], unknowns):
+                findings = {helper: solution.examine(helper) for helper in unknowns}
                 explained = all(f.verdict.holds or f.repair for f in findings.values())
-                if explained or faults or not examination.finding.repair:
-                    self._settle(formula, solution, findings, guess)
-                    fixed = replace(
-                        setting, notation=self._notation(self._helpers(formula, source))[0]
-                    )
-                    finding = guess.examination(formula, fixed).derived()
-                    return self._with_dependencies(source, formula, finding, guess), guess
-                break
+                if not (explained or faults) and diagnosed(readings[guess]).repair:
+                    break
+                self._settle(formula, solution, findings, guess)
+                notation, _ = self.helpers.notation(formula)
+                fixed = guess.examination(formula, replace(setting, notation=notation))
+                return self._with_dependencies(
+                    formula, with_derivation(fixed, diagnose(fixed)), guess
+                ), guess
         if faults:
-            return self._lost(formula, setting, faults), Guess()
-        best = tried[ranked[0]]
-        self._refuse_if_no_claim(best, [tried[guess] for guess in ranked])
-        guess = next(
-            (
-                g
-                for g in ranked[:_READINGS_REPAIRED]
-                if g.likelihood // 4 == ranked[0].likelihood // 4 and tried[g].finding.repair
-            ),
-            ranked[0],
-        )
-        finding = with_other_models(tried[guess])
+            return self._lost(formula, setting, faults), AS_WRITTEN
+        require_error([readings[guess] for guess in ranked])
+        likeliest = [g for g in ranked[:_READINGS_REPAIRED] if g.likelihood == ranked[0].likelihood]
+        guess = next((g for g in likeliest if diagnosed(readings[g]).repair), ranked[0])
+        finding = with_other_models(readings[guess], diagnosed(readings[guess]))
         if finding.repair:
-            self._confirm(
-                replace(formula, tokens=read_formula(finding.repair).tokens),
-                tried[guess],
-                guess,
-                unknowns,
-            )
-        return self._with_dependencies(source, formula, finding, guess), guess
+            repaired = replace(formula, tokens=read_formula(finding.repair).tokens)
+            self._confirm(replace(readings[guess], formula=repaired), guess, unknowns)
+        return self._with_dependencies(formula, finding, guess), guess
 
-    def _refuse_if_no_claim(self, best: Examination, readings: list[Examination]) -> None:
-        """Some formulas that fail are no errors: other models' rates, and large-N forms."""
-        if best.verdict.verdict is Verdict.UNDECIDED and not best.verdict.scope:
-            raise Skip(best.verdict.reason)
-        problem = best.problem(best.formula.tokens)
-        if problem.usage.quantities and problem.usage.quantities <= _RATES:
-            for examination in readings:
-                if not examination.reading.strong and (names := other_models(examination)):
-                    raise Skip(f"the rates of another model; to assume it, give --model {names[0]}")
-        if any(
-            token.text == r"\approx" for token in best.formula.tokens
-        ) and is_for_large_populations(problem):
-            raise Skip("an approximation for large N")
-
-    def _is_open_coefficient(
-        self, helper: Helper, setting: Setting, faults: Mapping[Helper, Unreadable]
-    ) -> bool:
-        if helper in self.settled or helper.pattern.key in CONVENTIONS:
-            return False
-        found = usage(setting.notation, setting.notation.definitions[helper.pattern.key].body)
-        return helper in faults or not (
-            found.quantities or BETA in found.free or helper.pattern.key in standard().definitions
-        )
-
-    def _confirm(
-        self, host: Formula, examination: Examination, guess: Guess, unknowns: list[Helper]
-    ) -> None:
+    def _confirm(self, host: Examination, guess: Guess, unknowns: list[Helper]) -> None:
         """The coefficients of a formula that holds are right, if it determines them."""
-        solution = (
-            solve(host, examination._setting, examination.reading, unknowns) if unknowns else None
-        )
-        if solution:
-            findings = {
-                helper: solution.examine(helper, examination.setting.notation)
-                for helper in unknowns
-            }
+        if unknowns and (solution := solve(host, unknowns)):
+            findings = {helper: solution.examine(helper) for helper in unknowns}
             if all(finding.verdict is Verdict.PROVED for finding in findings.values()):
-                self._settle(host, solution, findings, guess)
+                self._settle(host.formula, solution, findings, guess)
 
     def _settle(
         self, host: Formula, solution: Solution, findings: Mapping[Helper, Finding], guess: Guess
     ) -> None:
         for helper, finding in findings.items():
-            finding = replace(
-                finding,
-                notes=(
-                    *finding.notes,
-                    *(
-                        ()
-                        if finding.verdict.holds
-                        else (f"as the formula at line {host.start.line} needs it",)
-                    ),
-                ),
-            )
-            self.settled[helper] = None if finding.verdict.holds else solution.definition(helper)
-            inner = [
-                h
-                for h in self._helpers(helper.formula, helper.formula)
-                if h is not helper and self.settled.get(h)
-            ]
-            finding = (
-                dependent(finding, [self.names[id(h.formula)] for h in inner]) if inner else finding
-            )
-            self._record(helper.formula, finding, guess, host=spell(host.tokens))
+            self.helpers.settled.add(helper)
+            if not finding.verdict.holds:
+                self.helpers.corrections[helper] = solution.definition(helper)
+                note = f"its meaning is taken from the formula at line {host.start.line}"
+                finding = replace(finding, notes=(*finding.notes, note))
+            finding = dependent(finding, self._names(self.helpers.wrong(helper.formula)))
+            self._record(Judgement(helper.formula, finding, guess, host=host.text))
 
-    def _with_dependencies(
-        self, source: Formula, formula: Formula, finding: Finding, guess: Guess
-    ) -> Finding:
-        helpers = self._helpers(formula, source)
-        wrong = [self.names[id(helper.formula)] for helper in helpers if self.settled.get(helper)]
-        if not wrong:
-            return finding
-        printed, faults = self._notation(helpers, corrected=False)
-        if (
-            finding.verdict.holds
-            and not faults
-            and guess.examination(formula, Setting(self.model, printed)).holds
-        ):
-            return finding
-        return dependent(finding, wrong)
+    def _names(self, helpers: list[Helper]) -> list[str]:
+        return [self.contents.name(helper.formula) for helper in helpers]
+
+    def _with_dependencies(self, formula: Formula, finding: Finding, guess: Guess) -> Finding:
+        wrong = self.helpers.wrong(formula)
+        if wrong and finding.verdict.holds:
+            printed, faults = self.helpers.notation(formula, corrected=False)
+            if (
+                not faults
+                and guess.examination(formula, Setting(self.model, printed)).outcome.holds
+            ):
+                return finding
+        return dependent(finding, self._names(wrong))
 
     def _lost(
         self, formula: Formula, setting: Setting, faults: Mapping[Helper, Unreadable]
     ) -> Finding:
         """The formula uses helpers that can be neither read nor solved for."""
         for helper, fault in faults.items():
-            if not any(judgement.source is helper.formula for judgement in self.judgements):
-                self._record(
-                    helper.formula,
-                    Examination(helper.formula, setting, Reading()).unreadable(fault),
-                    Guess(),
-                )
-        ids = tuple(self.names[id(helper.formula)] for helper in faults)
-        finding = Finding(
-            Verdict.UNDECIDED,
-            reason=f"depends on {' and '.join(ids)}, which could not be read",
-            depends_on=ids,
-        )
-        return Examination(formula, setting, Reading()).placed(finding)
+            self._record(
+                Judgement(helper.formula, Examination(helper.formula, setting).unreadable(fault))
+            )
+        names = self._names(list(faults))
+        reason = f"depends on {' and '.join(names)}, which could not be read"
+        finding = Finding(Verdict.UNDECIDED, reason=reason, depends_on=tuple(names))
+        return Examination(formula, setting).placed(finding)
 
 
-def _noted(examination: Examination, guess: Guess) -> Finding:
-    """Say so, if the formula holds in less than the widest sense."""
-    finding, notes = examination.derived(), []
-    if guess.wraps or guess.order == 0:
-        notes.append(f"holds {'as β → ∞' if guess.wraps else 'at β = 0'}, not at every β")
-    elif guess.order:
-        notes.append(f"printed with =, but holds through β^{guess.order} only")
-    if guess.where:
-        notes.append(f"holds for {guess.where} only")
-        hint = prose_region(examination.formula)
-        if hint and "j" in guess.where and not {hint, "!"} & set(guess.where):
-            notes.append(f"but the text before it speaks of i{hint}j")
-    return replace(finding, notes=(*finding.notes, *notes))
+def _unreadable(formula: Formula, setting: Setting, fault: Unreadable) -> tuple[Finding, Guess]:
+    """With a repair, if one of the usual readings has one for a bracket that has no partner."""
+    two_states = {"i", "j"} <= {token.text for token in formula.tokens}
+    sides = ("", "i<j", "i>j") if two_states else ("",)
+    options = [Guess(order, where=where) for order in (None, 0) for where in sides]
+    with allowance(limits.FORMULA_SECONDS), suppress(InputError):
+        for guess in options if isinstance(fault, Unbalanced) else ():
+            if (finding := diagnose(guess.examination(formula, setting))).repair:
+                return finding, guess
+    return Examination(formula, setting).unreadable(fault), AS_WRITTEN

@@ -1,4 +1,4 @@
-"""Arithmetic on a stranger's formula: every divisor is checked, and nothing may grow unbounded."""
+"""Arithmetic on a stranger's formula, in which nothing may grow without bound."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from symbolic.algebra.fraction import Frac
 from symbolic.algebra.linear import Linear
 from symbolic.algebra.series import Series
 from symbolic.base import limits
+from symbolic.base.deadline import tick
 from symbolic.base.errors import NoClosedForm
 
 
@@ -35,6 +36,7 @@ class Arithmetic:
 
     def times(self, a: Any, b: Any) -> Any:
         _require_small(_size(a) * _size(b))
+        tick()
         product = a * b
         for part in _parts(product):
             if len(part.num) > 20:
@@ -47,7 +49,6 @@ class Arithmetic:
         return product
 
     def divide(self, a: Any, b: Any) -> Any:
-        self.calculus.require_nonzero(b)
         _require_small(_size(a) * _size(b))
         return a / b
 
@@ -59,7 +60,6 @@ class Arithmetic:
                 return self._whole_power(base, exponent.offset)
             for _, weight in exponent.terms:
                 limits.at_most(abs(weight), limits.EXPONENT, "an exponent")
-            self.calculus.require_nonzero(base)
             if isinstance(base, Frac):
                 return self.ring.power(base, exponent)
             exponent = self.ring.lift(self.calculus.field.linear(exponent))
@@ -73,6 +73,14 @@ class Arithmetic:
                 if exponent >= 0
                 else self.divide(one, self._whole_power(base, -exponent))
             )
+        for part in _parts(base):
+            degrees = zip(
+                self.calculus.field.atoms, part.num.degrees(), part.den.degrees(), strict=False
+            )
+            degree = max(
+                (int(max(n, d)) for atom, n, d in degrees if isinstance(atom, str)), default=0
+            )
+            limits.at_most(degree * exponent, limits.FORMULA_DEGREE, "the degree of the formula")
         half = self._whole_power(base, exponent // 2)
         return self.multiply([half, half, base] if exponent % 2 else [half, half])
 

@@ -19,7 +19,6 @@ from symbolic.algebra.layout import Layout
 from symbolic.base import limits
 from symbolic.base.errors import InputError
 from symbolic.checking.latex import tree
-from symbolic.checking.latex.cleaning import RELATIONS
 from symbolic.checking.latex.notation import (
     INDEX_LETTERS,
     Definition,
@@ -31,14 +30,15 @@ from symbolic.checking.latex.reader import Reader, signs_resolved
 from symbolic.checking.latex.splitting import OPENING, Formula, split
 from symbolic.checking.latex.tokens import Unreadable
 from symbolic.checking.latex.translation import from_sympy
+from symbolic.checking.latex.vocabulary import RELATIONS
+from symbolic.checking.proof.diagnosis import diagnose
 from symbolic.checking.proof.equations import decide, on_cases
 from symbolic.checking.proof.evaluator import INTEGERS, Evaluator, NoCase
-from symbolic.checking.proof.examination import Examination, Reading
+from symbolic.checking.proof.examination import Examination
 from symbolic.checking.proof.finding import Finding, Verdict
 from symbolic.checking.proof.probe import sides
-from symbolic.checking.proof.problem import Problem, Setting
+from symbolic.checking.proof.problem import Problem
 from symbolic.checking.proof.sources import Route
-from symbolic.checking.proof.usage import canonical
 
 _TABULATED = 5
 
@@ -67,13 +67,13 @@ class Helper:
 
     def standing_for(self, body: tree.Node, notation: Notation) -> Definition:
         return Definition(
-            body, tuple(canonical(notation, s) for s in self.pattern.slots), True, follows=True
+            body, tuple(notation.canonical(s) for s in self.pattern.slots), True, follows=True
         )
 
     def placeholder(self, value: tree.Node, notation: Notation) -> Definition:
         """A stand-in that depends on the same states as the printed helper."""
         letters = sorted(
-            {canonical(notation, token.text) for token in self.formula.tokens} & {"i", "j"}
+            {notation.canonical(token.text) for token in self.formula.tokens} & {"i", "j"}
         )
         nothing = tree.Multiply((tree.Number(fmpq(0)), *map(tree.Symbol, letters)))
         return self.standing_for(tree.Add(((1, value), (1, nothing))), notation)
@@ -83,40 +83,34 @@ class Helper:
 class Solution:
     targets: Mapping[Helper, sympy.Expr]
     host: Problem  # The formula with the targets in place of the helpers.
+    notation: Notation  # With the helpers as printed.
 
     def definition(self, helper: Helper) -> Definition:
-        return helper.standing_for(from_sympy(self.targets[helper]), self.host.context.notation)
+        return helper.standing_for(from_sympy(self.targets[helper]), self.notation)
 
-    def examine(self, helper: Helper, notation: Notation) -> Finding:
+    def examine(self, helper: Helper) -> Finding:
         """The printed helper against what it must be."""
-        aliases = {
-            k: d
-            for k, d in self.host.context.notation.definitions.items()
-            if k not in notation.definitions
-        }
-        meant = notation.defining({**aliases, helper.pattern.key: self.definition(helper)})
+        meant = self.notation.defining({helper.pattern.key: self.definition(helper)})
         setting = replace(self.host.setting, notation=meant, host=self.host)
-        finding = Examination(helper.formula, setting, Reading()).finding
+        finding = diagnose(Examination(helper.formula, setting))
         points = tuple(takewhile(lambda point: point["N"] <= _TABULATED, self.host.points()))
         left = tree.Symbol(helper.pattern.key, tuple(map(tree.Symbol, helper.pattern.slots)))
         display = replace(finding._display, left=left, points=points)
         return replace(finding, derived=self.targets[helper], _display=display)
 
 
-def solve(
-    host: Formula, setting: Setting, reading: Reading, helpers: list[Helper]
-) -> Solution | None:
+def solve(host: Examination, helpers: list[Helper]) -> Solution | None:
     """Solve the host formula for these helpers."""
-    notation = setting.notation
+    notation = host.setting.notation
     names = {helper: f"(unknown {k})" for k, helper in enumerate(helpers)}
     placeholders = {
-        h.pattern.key: h.placeholder(tree.Symbol(name), notation) for h, name in names.items()
+        h.pattern.key: h.placeholder(tree.Symbol(x), notation) for h, x in names.items()
     }
+    blank = replace(host, setting=replace(host.setting, notation=notation.defining(placeholders)))
     try:
-        examination = Examination(
-            host, replace(setting, notation=notation.defining(placeholders)), reading
+        problem = Problem(
+            blank.links(host.formula.tokens), blank.full_setting, list(names.values())
         )
-        problem = Problem(examination.links(host.tokens), examination.setting, list(names.values()))
         if problem.links[0].relation != "==":
             return None
 
@@ -142,20 +136,27 @@ def solve(
             problem.links,
             replace(problem.setting, notation=notation.defining(filled), host=problem),
         )
+        verdict = decide(solved).verdict
     except (Unreadable, InputError, ZeroDivisionError, NoCase):
         return None
-    return Solution(targets, solved) if decide(solved).verdict is Verdict.PROVED else None
+    if verdict is not Verdict.PROVED:
+        return None
+    # The host may have taken a letter such as k for a state; its helpers then do so too.
+    letters = solved.context.notation.definitions.items()
+    return Solution(
+        targets, solved, notation.defining({k: d for k, d in letters if k not in filled})
+    )
 
 
 def helpers_in(
-    formula: Formula, notation: Notation, helpers: Mapping[str, Helper], direct: bool = False
+    formula: Formula, notation: Notation, find: Callable[[str], Helper | None], direct: bool = False
 ) -> list[Helper]:
     """The helpers that a formula uses, and unless `direct` those that they use in turn."""
     found: dict[Helper, None] = {}
     pending = [formula]
     while pending and len(found) < limits.FORMULA_TOKENS:
         for key in _keys(pending.pop(0), notation):
-            if (helper := helpers.get(key)) is not None and helper not in found:
+            if (helper := find(key)) is not None and helper not in found:
                 found[helper] = None
                 pending += [] if direct else [helper.formula]
     return list(found)
@@ -211,8 +212,9 @@ def _scales_parameter(gap: Frac, unknown: int, parameters: list[int]) -> bool:
 
 
 def dependent(finding: Finding, wrong: Sequence[str]) -> Finding:
-    """Mark a finding that was reached with corrected helpers; `wrong` has their ids."""
-    ids = tuple(wrong)
+    """Mark a finding that was reached with corrected helpers, whose ids are `wrong`."""
+    if not (ids := tuple(wrong)):
+        return finding
     if not finding.verdict.holds:
         return replace(
             finding, depends_on=ids, notes=(*finding.notes, f"with {' and '.join(ids)} corrected")

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from symbolic.checking.latex.cleaning import BEGIN_CASES, END_CASES, RELATIONS, ROW
 from symbolic.checking.latex.items import ACCENTS, DIGITS, is_letter
+from symbolic.checking.latex.notation import Notation
 from symbolic.checking.latex.splitting import OPENING, split
 from symbolic.checking.latex.tokens import Token, Tokens, spell
+from symbolic.checking.latex.vocabulary import BEGIN_CASES, END_CASES, RELATIONS, ROW
 
 _SIGNS = ("+", "-")
 _CLOSING = {closing: opening for opening, closing in OPENING.items()}
@@ -32,8 +33,10 @@ class Edit(NamedTuple):
 class Editor:
     """Edits from the token at `start` on; what comes before is the left side, and stays."""
 
-    def __init__(self, tokens: Tokens, start: int, index_letters: frozenset[str]) -> None:
-        self.tokens, self.start, self.index_letters = tokens, start, index_letters
+    def __init__(self, tokens: Tokens, start: int, notation: Notation) -> None:
+        self.tokens, self.start, self.beta = tokens, start, notation.beta
+        letters = {token.text for token in tokens}
+        self.index_letters = {x for x in letters if notation.canonical(x) in ("N", "i", "j", "k")}
         self.texts = [token.text for token in tokens] + [""]
 
     def _put(self, start: int, stop: int, *texts: str) -> Tokens:
@@ -62,6 +65,18 @@ class Editor:
         return range(self.start, len(self.tokens))
 
     def signs(self) -> Iterator[Edit]:
+        marks = [
+            k for k in self._indices() if self.texts[k] in _SIGNS and "^" in self.texts[k - 2 : k]
+        ]
+        yield from self._single_signs()
+        if len(marks) > 1:
+            swapped = (
+                t._replace(text=_OPPOSITE[t.text]) if k in marks else t
+                for k, t in enumerate(self.tokens)
+            )
+            yield Edit(tuple(swapped), "exchange the rates up and down")
+
+    def _single_signs(self) -> Iterator[Edit]:
         for k in self._indices():
             text = self.texts[k]
             leads = k == self.start or self.texts[k - 1] in {*_OPENS, *_WALLS}
@@ -118,19 +133,30 @@ class Editor:
         if solved is not None and (solved.denominator == 1 or "." in text):
             values.insert(0, solved)
         for value in dict.fromkeys(values):
-            if value >= 0 and value != old:
+            if value != old and (value > 0 or (value == 0 and not self._starts(stop))):
                 yield Edit(put(value), f"{text} → {written(value)} {self._near(stop)}")
 
-    def factors(self, gap: Gap) -> Iterator[Edit]:
-        """A number that is missing in front of a term."""
+    def omissions(self, gap: Gap) -> Iterator[Edit]:
+        """A whole number that is missing as a factor or as a term, or a missing β."""
         for k in self._indices():
             leads = k == self.start or self.texts[k - 1] in {*_OPENS, *_WALLS, *_SIGNS}
-            if leads and self._starts(k) and self.texts[k] not in DIGITS and not self._in_script(k):
-                solved = _root(lambda x, k=k: gap(self._put(k, k, *str(x))), Fraction(1))  # type: ignore[misc]
-                if solved is not None and solved > 1 and solved.denominator == 1:
-                    yield Edit(
-                        self._put(k, k, *str(solved)), f"add the factor {solved} {self._near(k)}"
-                    )
+            if leads and self._starts(k) and not self._in_script(k):
+                if self.texts[k] not in DIGITS:
+                    yield from self._missing_number(k, (), "factor", gap)
+                if k == self.start:
+                    yield from self._missing_number(k, ("+",), "term", gap)
+        for k in self._gaps(self.start):
+            if self.texts[k] in (*_SIGNS, "") and self._ends(k - 1):
+                yield Edit(
+                    self._put(k, k, self.beta), f"add the factor {self.beta} {self._near(k)}"
+                )
+
+    def _missing_number(self, k: int, then: tuple[str, ...], role: str, gap: Gap) -> Iterator[Edit]:
+        solved = _root(lambda x: gap(self._put(k, k, *str(x), *then)), Fraction(1))
+        if solved is not None and solved > 0 and solved.denominator == 1:
+            yield Edit(
+                self._put(k, k, *str(solved), *then), f"add the {role} {solved} {self._near(k)}"
+            )
 
     def scalings(self) -> Iterator[Edit]:
         """A factor N or N − 1 too few or too many, as between steps and generations."""
@@ -151,7 +177,7 @@ class Editor:
                 f"divide by {factor}",
             )
 
-    def indices(self) -> Iterator[Edit]:
+    def letters(self) -> Iterator[Edit]:
         for k in self._indices():
             text, before, after = self.texts[k], self.texts[k - 1], self.texts[k + 1]
             whole = self._is_argument(k) or (before == "{" and after == "}")
@@ -165,6 +191,9 @@ class Editor:
                     )
                 for other in sorted(({"i", "j"} & set(self.texts) | {"N"}) - {text}):
                     yield Edit(self._put(k, k + 1, other), f"{text} → {other} {self._near(k + 1)}")
+            if text in ("u", "v"):
+                other = "v" if text == "u" else "u"
+                yield Edit(self._put(k, k + 1, other), f"{text} → {other} {self._near(k + 1)}")
             if whole and self._in_script(k) and (text in self.index_letters or text in DIGITS):
                 yield Edit(
                     self._put(k, k + 1, "N", "-", text),

@@ -26,6 +26,7 @@ from symbolic.checking.proof.finding import Counterexample, Finding, Verdict
 from symbolic.checking.proof.probe import Failure, Probe, sides
 from symbolic.checking.proof.problem import Link, Problem
 from symbolic.checking.proof.sources import Route
+from symbolic.checking.proof.usage import usage
 from symbolic.solvers.expansion import join, series
 from symbolic.solvers.quantities import COUNTS
 
@@ -48,6 +49,7 @@ class Scan:
     undefined: tuple[Point, Link, str] | None = None
     obstacle: str = ""
     complete: bool = False
+    doubtful: bool = False  # The sides differ somewhere, though not shown within the conditions.
 
     def __post_init__(self) -> None:
         self.probe = Probe(self.problem.context)
@@ -69,7 +71,10 @@ class Scan:
             self._count += states != self._states or self.problem.finite
             self._states = states
             self.visit(self._next)
-            self._next = next(self._points, None)
+            try:
+                self._next = next(self._points, None)
+            except LimitError as error:
+                self.obstacle = str(error).rstrip(".")
         self.complete = self._next is None and not self.obstacle
 
     def visit(self, point: Point) -> None:
@@ -77,8 +82,10 @@ class Scan:
         for link in self.problem.links:
             try:
                 for choice in range(self.problem.usage.cases or 1):
-                    self.failure = self.probe.failure(link, point, choice)
-                    if self.failure:
+                    failure = self.probe.failure(link, point, choice)
+                    if failure:
+                        inside = self.probe.lies_within(failure, self.problem.premises)
+                        self.failure, self.doubtful = (failure, False) if inside else (None, True)
                         return
                 compared = True
             except NoCase:
@@ -190,7 +197,7 @@ def decide(problem: Problem, scan: Scan | None = None) -> Finding:
     scan = scan or Scan(problem)
     scan.advance(*_GLANCE)
     attempts = []
-    if not (scan.failure or scan.undefined or (scan.complete and problem.finite)):
+    if not (scan.failure or scan.undefined or scan.doubtful or (scan.complete and problem.finite)):
         for link in problem.links:
             exact = link.order is None and problem.usage.quantities
             attempt = _attempt(problem, link, Route.ANY_RATES) if exact else None
@@ -215,6 +222,9 @@ def decide(problem: Problem, scan: Scan | None = None) -> Finding:
         )
     if scan.undefined:
         return _undefined(problem, scan, *scan.undefined)
+    if scan.doubtful:
+        reason = "the sides differ, but at no sample that meets the conditions"
+        return Finding(Verdict.UNDECIDED, scope(problem), reason)
     if scan.complete and problem.finite and searched:
         return Finding(Verdict.PROVED, scope(problem))
     if any(attempt.undefined for attempt in attempts):
@@ -229,15 +239,12 @@ def decide(problem: Problem, scan: Scan | None = None) -> Finding:
             scope(problem),
             obstacle or "the formula applies nowhere in the domain",
         )
-    reach = ", ".join(
-        f"{name} = {min(p[name] for p in searched)}…{max(p[name] for p in searched)}"
-        for name in problem.names
-    )
-    return Finding(
-        Verdict.CHECKED,
-        scope(problem),
-        f"exact at {len(searched)} points ({reach}); no proof: {obstacle}",
-    )
+    reach = {
+        n: f"{min(p[n] for p in searched)}…{max(p[n] for p in searched)}" for n in problem.names
+    }
+    ranges = ", ".join(f"{name} = {values}" for name, values in reach.items())
+    reason = f"exact at {len(searched)} points ({ranges}); no proof: {obstacle}"
+    return Finding(Verdict.CHECKED, f"{scope(problem)}; tried for N = {reach['N']}", reason)
 
 
 def _has_points(scan: Scan) -> bool:
@@ -294,10 +301,17 @@ def left_side(problem: Problem, link: Link) -> sympy.Expr | None:
     except (NoClosedForm, Undefined, LimitError, ZeroDivisionError, NoCase):
         return None
     whole = problem.regions[0] if len(problem.regions) == 1 else Region()
-    return series(join(whole, cases))
+    result = series(join(whole, cases))
+    # An author's own summand may have no value outside its bounds, where ours would start.
+    has_own_sum = tree.Repeat in usage(problem.context.notation, link.left).kinds
+    return None if has_own_sum and result.has(sympy.Sum, sympy.Product) else result
 
 
-def left_at(problem: Problem, link: Link, point: Point) -> sympy.Expr:
-    probe = Probe(problem.context)
-    pairs = probe.sides(replace(link, right=link.left), point)
-    return series([Layout(probe.field).collected(left) for left, _ in pairs])
+def left_at(problem: Problem, link: Link, example: Counterexample) -> sympy.Expr:
+    """The left side at a counterexample; if time runs out, only the term that fails there."""
+    probe, point = Probe(problem.context), {name: int(str(x)) for name, x in example.point.items()}
+    try:
+        pairs = probe.sides(replace(link, right=link.left), point)
+        return series([Layout(probe.field).collected(left) for left, _ in pairs])
+    except InputError:
+        return series([sympy.S.Zero] * (example.order or 0) + [example.correct])

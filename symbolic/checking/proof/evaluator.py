@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple
 
 import sympy
@@ -13,19 +15,21 @@ from flint import fmpq
 from symbolic.algebra.calculus import HARMONIC_REACH, Calculus
 from symbolic.algebra.fraction import Frac
 from symbolic.algebra.linear import Linear
-from symbolic.algebra.rings import Expansions, Fractions, compare
-from symbolic.algebra.series import with_terms
+from symbolic.algebra.rings import Expansions, compare
+from symbolic.algebra.series import Series, TooShort, with_terms
 from symbolic.analysis.dominance import dominated
 from symbolic.base import limits
-from symbolic.base.errors import NoClosedForm, Undefined
+from symbolic.base.deadline import tick
+from symbolic.base.errors import InputError, NoClosedForm, Undefined
 from symbolic.checking.latex import tree
 from symbolic.checking.latex.notation import Notation
-from symbolic.checking.latex.reader import BETA
 from symbolic.checking.latex.translation import symbol_key
 from symbolic.checking.latex.tree import Node
+from symbolic.checking.latex.vocabulary import BETA
 from symbolic.checking.proof.arithmetic import Arithmetic
 from symbolic.checking.proof.sources import Route, Source
-from symbolic.checking.proof.usage import canonical, lookup
+from symbolic.checking.proof.usage import lookup, usage
+from symbolic.models.catalogue import DEFAULT, MODELS
 from symbolic.models.model import Model
 from symbolic.solvers.quantities import COUNTS, STATES
 
@@ -71,16 +75,17 @@ class Evaluator:
         self.ring: Any = calculus.ring if end is None else Expansions(self.field, end)
         self.source = Source(context.model, calculus, self.ring, route)
         self.arithmetic = Arithmetic(calculus, self.ring)
-        self.in_limit = False
+        self.is_series, self.in_limit = end is not None, False
         self.used_model = False  # Whether the model entered other than through its rates.
         self._known: dict[Node, Any] = {}
         self._limits: dict[tuple[bool, int | None], Evaluator] = {}
+        self._witnesses: dict[tuple[Model, int], Evaluator] = {}
         self._steps = 0
 
     def forget(self) -> None:
         """Call this when the calculus has moved to another point with the same N."""
         self._known.clear()
-        for inner in self._limits.values():
+        for inner in (*self._limits.values(), *self._witnesses.values()):
             inner.forget()
 
     def evaluate(self, node: Node) -> Any:
@@ -99,6 +104,8 @@ class Evaluator:
         limits.at_most(
             self._steps, limits.FORMULA_STEPS, "the number of steps to evaluate the formula"
         )
+        if not self._steps % 16:
+            tick()
         arithmetic = self.arithmetic
         match node:
             case tree.Symbol():
@@ -112,12 +119,13 @@ class Evaluator:
             case tree.Bracket(body):
                 return self.value(body, scope)
             case tree.Divide(top, bottom):
-                return arithmetic.divide(self.value(top, scope), self.value(bottom, scope))
+                return arithmetic.divide(self.value(top, scope), self._nonzero(bottom, scope))
             case tree.Raise(base, exponent):
-                form = self._linear(exponent, scope)
-                return arithmetic.power(
-                    self.value(base, scope), form or self.value(exponent, scope)
-                )
+                return self._power(base, exponent, scope)
+            case tree.Call(function, (argument,)) if function == "ln" or (
+                function == "sqrt" and self.is_series
+            ):
+                return arithmetic.call(function, [self._nonzero(argument, scope)])
             case tree.Call(function, arguments):
                 return arithmetic.call(function, [self.value(a, scope) for a in arguments])
             case tree.Quantity():
@@ -132,14 +140,16 @@ class Evaluator:
                 if not applying:
                     raise NoCase
                 return self.value(applying[self.context.choice % len(applying)], scope)
-            case tree.Remainder() if isinstance(self.ring, Expansions):
+            case tree.Remainder(None) if self.is_series:
                 return self.ring.number(fmpq(0))
+            case tree.Remainder(size, little) if self.is_series and size is not None:
+                return Series([], self.value(size, scope).start + little, self.field.zero)
             case tree.Limit(variable, strong, body):
-                if canonical(self.context.notation, getattr(variable, "key", "")) != BETA:
+                if self.context.notation.canonical(getattr(variable, "key", "")) != BETA:
                     raise NoClosedForm("only limits in β are taken")
                 return self._limit(body, scope, strong)
             case tree.At(body, variable, value):
-                if canonical(self.context.notation, variable) != BETA:
+                if self.context.notation.canonical(variable) != BETA:
                     return self.value(body, self._bind(scope, scope, {variable: (value, scope)}))
                 if isinstance(value, tree.Number) and value.value == 0:
                     return self._limit(body, scope, strong=False)
@@ -148,12 +158,62 @@ class Evaluator:
                 raise NoClosedForm("a quantity at another value of β is not supported")
         raise NoClosedForm("an infinite value or a remainder cannot be compared exactly")
 
+    def _power(self, base: Node, exponent: Node, scope: Scope) -> Any:
+        form = self._linear(exponent, scope)
+        if form is not None and not form.terms and form.offset >= 0:
+            return self.arithmetic.power(self.value(base, scope), form)
+        if form is not None and not self._exact_or(base, scope, self.field.one):
+            if not self.calculus.holds(form):
+                raise ZeroDivisionError
+            return self.ring.number(fmpq(int(self.calculus.is_zero(form))))
+        return self.arithmetic.power(
+            self._nonzero(base, scope), form or self.value(exponent, scope)
+        )
+
+    def _exact_or(self, node: Node, scope: Scope, default: Frac) -> Any:
+        """The exact value of a part whose series shows no term, to tell if it is zero."""
+        value = self.value(node, scope)
+        if not self.is_series:
+            return value
+        try:
+            return default if value.terms else self._exact.value(node, scope)
+        except NoClosedForm:
+            return default
+
+    def _nonzero(self, node: Node, scope: Scope) -> Any:
+        """The value of a divisor, once it is shown to be nonzero at every point."""
+        if not self._exact_or(node, scope, self.field.one):
+            raise ZeroDivisionError
+        value = self.value(node, scope)
+        try:
+            self.calculus.require_nonzero(value)
+        except NoClosedForm:
+            if self.is_series or self.in_limit or not self._series_is_nonzero(node, scope):
+                raise
+        return value
+
+    def _series_is_nonzero(self, node: Node, scope: Scope) -> bool:
+        """A function of β with a nonzero coefficient is nonzero, and that can be decided.
+
+        A function of unknown rates is nonzero if it is so for the rates of any one model.
+        """
+        models = [self.context.model]
+        models += [MODELS[DEFAULT]] if self.source.route is Route.ANY_RATES else []
+        for model, end in product(models, (1, 3)):
+            if (model, end) not in self._witnesses:
+                context = replace(self.context, model=model)
+                self._witnesses[model, end] = Evaluator(context, self.calculus, end, Route.MODEL)
+            with suppress(InputError, TooShort):
+                self.calculus.require_nonzero(self._witnesses[model, end].value(node, scope))
+                return True
+        return False
+
     def _bind(
         self, inner: Scope, outer: Scope, values: Mapping[str, Linear | tuple[Node, Scope]]
     ) -> Scope:
         names = {**inner.names, **values}
         for name, value in values.items():
-            letter = name if outer.standard else canonical(self.context.notation, name)
+            letter = name if outer.standard else self.context.notation.canonical(name)
             names["@" + letter] = value
             itself = (
                 not isinstance(value, Linear)
@@ -206,11 +266,10 @@ class Evaluator:
     @cached_property
     def _exact(self) -> Evaluator:
         """For indices and exponents, which must be known to all orders."""
-        if isinstance(self.ring, Fractions):
+        if not self.is_series:
             return self
-        return self._limits.setdefault(
-            (False, None), Evaluator(self.context, self.calculus, None, self.source.route)
-        )
+        exact = Evaluator(self.context, self.calculus, None, self.source.route)
+        return self._limits.setdefault((False, None), exact)
 
     def _linear(self, node: Node, scope: Scope) -> Linear | None:
         form = self.field.as_linear(self._exact.value(node, scope))
@@ -277,7 +336,12 @@ class Evaluator:
                 raise NoClosedForm("a limit stands inside another")
             return self.value(body, scope)
         if strong:
-            return self.ring.lift(inner(None).value(body, scope))
+            try:
+                return self.ring.lift(inner(None).value(body, scope))
+            except (Undefined, ZeroDivisionError):
+                if usage(self.context.notation, body).quantities:
+                    raise NoClosedForm("the limit is not that of the one-way chain") from None
+                raise
         return self.ring.lift(
             with_terms(0, lambda end: inner(end).value(body, scope).coefficients(0)[0])
         )

@@ -13,6 +13,7 @@ from symbolic.algebra.field import Field
 from symbolic.algebra.fraction import Frac, factor
 from symbolic.algebra.layout import Layout, rational
 from symbolic.algebra.signs import Premise, sign
+from symbolic.base.deadline import tick
 from symbolic.base.errors import InputError, NoClosedForm
 from symbolic.checking.latex import tree
 from symbolic.checking.proof.equations import on_cases, scope
@@ -21,6 +22,7 @@ from symbolic.checking.proof.finding import Counterexample, Finding, Verdict
 from symbolic.checking.proof.probe import Probe, sides
 from symbolic.checking.proof.problem import Link, Problem
 from symbolic.checking.proof.sources import Route
+from symbolic.models.validity import require_probabilities
 
 _VALUES = [fmpq(n, 2) for n in (0, 2, -2, 4, -4, 1, -1, 3, 6, -6, 40, -40)] + [
     fmpq(1, 50),
@@ -134,26 +136,38 @@ def _samples(
         if not all(isinstance(atom, str) for atom in atoms.values()):
             raise NoClosedForm("only inequalities between rational functions are decided")
         for sample in islice(product(_VALUES, repeat=len(atoms)), _MOST_SAMPLES):
+            tick()
             put = {k: probe.field.number(x) for k, x in zip(atoms, sample, strict=True)}
             truths = (_true(link, value, put) for link, value in zip(links, values, strict=True))
-            if all(islice(truths, len(premises))):
-                wrong = next(
-                    (
-                        pair[-1]
-                        for pair, truth in zip(pairs[len(premises) :], truths, strict=True)
-                        if truth is False
-                    ),
-                    None,
+            if not all(islice(truths, len(premises))):
+                continue
+            failed = (
+                pair[-1]
+                for pair, t in zip(pairs[len(premises) :], truths, strict=True)
+                if t is False
+            )
+            wrong = next(failed, None)
+            named = dict(
+                sorted((str(atoms[k]), rational(x)) for k, x in zip(atoms, sample, strict=True))
+            )
+            if wrong is None or _is_a_process(problem, point["N"], named):
+                yield (
+                    wrong is None,
+                    _example(probe.field, {**point, **named}, wrong or pairs[-1][-1], put),
                 )
-                place = {
-                    **point,
-                    **dict(
-                        sorted(
-                            (str(atoms[k]), rational(x)) for k, x in zip(atoms, sample, strict=True)
-                        )
-                    ),
-                }
-                yield wrong is None, _example(probe.field, place, wrong or pairs[-1][-1], put)
+
+
+def _is_a_process(problem: Problem, size: int, values: Mapping[str, sympy.Expr]) -> bool:
+    """Where the rates are no probabilities, an inequality claims nothing."""
+    model = problem.context.model.at(size)
+    sample = {
+        sympy.Symbol(name): values.get(name, sympy.S.Zero) for name in [*model.parameters, "beta"]
+    }
+    try:
+        require_probabilities(model.substitute(sample), size)
+    except InputError:
+        return False
+    return True
 
 
 def _true(link: Link, value: Frac, put: Mapping[int, Frac]) -> bool | None:

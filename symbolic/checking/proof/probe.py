@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple, TypeVar
+from itertools import islice, product
+from typing import Any, NamedTuple
 
 import sympy
 from flint import arb, fmpq
@@ -17,13 +19,16 @@ from symbolic.algebra.layout import Layout
 from symbolic.algebra.linear import Linear
 from symbolic.algebra.region import Region
 from symbolic.algebra.series import with_terms
+from symbolic.base.deadline import tick
 from symbolic.base.errors import InputError, LimitError, NoClosedForm
+from symbolic.checking.latex import tree
 from symbolic.checking.proof.evaluator import INTEGERS, Context, Evaluator
 from symbolic.checking.proof.finding import Counterexample
 from symbolic.checking.proof.problem import Link
 from symbolic.checking.proof.sources import Route
 
-T = TypeVar("T")
+_SAMPLES = [sympy.Rational(text) for text in ("2/7", "-3/11", "0", "13/5", "-17/6", "100")]
+_MOST_SAMPLES = 300
 
 
 class Failure(NamedTuple):
@@ -103,6 +108,27 @@ class Probe:
             term = None if order is None else first_term(self.field, left - right, power)
             return Failure(Counterexample(point, write(right), write(left), order), term, link)
         return None
+
+    def lies_within(self, failure: Failure, premises: Sequence[tree.Comparison]) -> bool:
+        """Whether the sides differ for some parameters that meet these inequalities."""
+        if not premises:
+            return True
+        example, tests = failure.counterexample, []
+        for premise in premises:
+            ((left, right),) = self.sides(Link(premise.left, premise.right), self._point)
+            tests.append(sympy.Rel(Layout(self.field).quotient(left - right), 0, premise.relation))
+        gap = example.correct - example.printed
+        symbols = sorted(sympy.Tuple(gap, *tests).free_symbols, key=str)
+        for values in islice(product(_SAMPLES, repeat=len(symbols)), _MOST_SAMPLES):
+            tick()
+            sample = dict(zip(symbols, values, strict=True))
+            with suppress(TypeError, InputError, ZeroDivisionError), precision(512):
+                if (
+                    all(test.xreplace(sample) for test in tests)
+                    and abs(Balls().read(gap.xreplace(sample))) > 0
+                ):
+                    return True
+        return False
 
     def _surely_nonzero(self, value: Frac) -> bool:
         if self.field.independent(value):

@@ -17,13 +17,13 @@ from symbolic.algebra.layout import Layout
 from symbolic.algebra.linear import Linear
 from symbolic.algebra.region import Region, Split
 from symbolic.algebra.symbols import a, b, c, d, u, v
-from symbolic.base.errors import InputError, Undefined
+from symbolic.base.errors import InputError, LimitError, Undefined
 from symbolic.checking.latex import tree
 from symbolic.checking.latex.notation import Definition, Notation
 from symbolic.checking.latex.tokens import Unreadable
 from symbolic.checking.latex.tree import Node
 from symbolic.checking.latex.writing import text
-from symbolic.checking.proof.evaluator import INTEGERS, Context, Evaluator, whole_form
+from symbolic.checking.proof.evaluator import INTEGERS, Context, Evaluator, NoCase, whole_form
 from symbolic.checking.proof.phrasing import describe
 from symbolic.checking.proof.sources import Route
 from symbolic.checking.proof.usage import Usage, usage
@@ -34,6 +34,7 @@ from symbolic.solvers.query import check_numbers, domain
 
 _GAME = {"u", "v", "a", "b", "c", "d"}
 _SIGNS = {"<": "<", ">": ">", "<=": "≤", ">=": "≥", "!=": "≠"}
+_WIDEST_GAP = 1000
 _COUNTS_TRIED = 4
 _MOST_ALTERNATIVES = 16
 
@@ -75,7 +76,7 @@ class Problem:
         )
         self.usage = usage(notation, *nodes, *setting.conditions)
         model = _with_payoffs(setting.model, self.usage)
-        self.context = Context(model, notation, setting.favours)
+        self.context = context = Context(model, notation, setting.favours)
         counts = {*self.usage.roles, *usage(notation, *setting.conditions).free}
         for key, at in self.usage.free.items():
             known = key in ("N", *STATES) or (key in COUNTS and key in counts)
@@ -90,10 +91,10 @@ class Problem:
         self.premises: list[tree.Comparison] = []  # Inequalities on the parameters.
         self.assumed: list[str] = []  # Those in words, and the equations on the parameters.
         self.partial = False  # Set once a point is met to which no case of the formula applies.
-        self.regions = in_field(lambda field: self._regions(field, numbers), size=16)
+        self.regions = in_field(lambda field: self._regions(field, context, numbers), size=16)
 
-    def _regions(self, field: Field, numbers: Mapping[str, int]) -> list[Region]:
-        calculus = Calculus(field, Region())
+    def _regions(self, field: Field, context: Context, numbers: Mapping[str, int]) -> list[Region]:
+        self.context, calculus = context, Calculus(field, Region())
         reader = Evaluator(self.context, calculus, None, Route.MODEL)
         self.premises, self.assumed = [], []
         options: list[list[list[Linear]]] = []  # For each condition, its alternatives.
@@ -105,7 +106,7 @@ class Problem:
                 )
             try:
                 gap = reader.evaluate(condition.left) - reader.evaluate(condition.right)
-            except (Split, ZeroDivisionError):
+            except (Split, ZeroDivisionError, NoCase):
                 raise InputError("a condition must be linear in N, i and j.") from None
             if set(parts.free) <= set(INTEGERS):
                 form = whole_form(calculus, gap)
@@ -114,6 +115,7 @@ class Problem:
                 options.append(_alternatives(form, condition.relation))
             elif condition.relation == "==":
                 self._put_in(Layout(field).quotient(Frac(gap.num)))
+                reader = Evaluator(self.context, calculus, None, Route.MODEL)
             else:
                 self.premises.append(condition)
                 left, right = (
@@ -170,7 +172,7 @@ class Problem:
                 self.assumed.append(f"{symbol} = {text(value)}")
                 return
         if gap != 0:
-            raise InputError("an equation among the conditions must give the value of a parameter.")
+            raise InputError("an equation among the conditions must give a parameter one value.")
 
     def _implicit(self, reader: Evaluator) -> list[Linear]:
         """What the indices say by themselves: t_3 needs N > 3, and E(i) beside t_1 has i = 1."""
@@ -179,7 +181,7 @@ class Problem:
         for role, index in self.usage.indices:
             try:
                 form = reader.field.as_linear(reader.evaluate(index))
-            except (InputError, Split, ZeroDivisionError):
+            except (InputError, Split, ZeroDivisionError, NoCase):
                 continue
             if form is None or not form.names <= set(self.names):
                 continue
@@ -220,7 +222,9 @@ class Problem:
 def _points(region: Region, names: tuple[str, ...]) -> Iterator[dict[str, int]]:
     low, high = region.span("N")
     size, misses = low or 2, 0
-    while (high is None or size <= high) and misses < 1000:
+    while high is None or size <= high:
+        if misses > _WIDEST_GAP:
+            raise LimitError(f"the domain has a gap in N of more than {_WIDEST_GAP}.")
         misses += 1
         for point in (
             region.at({"N": size}).points(names[1:], _COUNTS_TRIED)
@@ -262,6 +266,10 @@ def _with_payoffs(model: Model, found: Usage) -> Model:
     """Tie u and v to a, b, c and d, if the formula and the model do not speak of the same."""
     known = {*model.parameters, *(symbol.name for symbol, _ in model.values)}
     plays_game = {"u", "v"} <= known or {"a", "b", "c", "d"} <= known
-    return (
-        model.with_game((a, b, c, d)) if plays_game and _GAME & set(found.free) - known else model
-    )
+    if not (plays_game and _GAME & set(found.free) - known):
+        return model
+    if {u, v} & dict(model.values).keys():
+        raise InputError(
+            "with a, b, c or d in the formula, give u and v in a condition, as in u = 0."
+        )
+    return model.with_game((a, b, c, d))

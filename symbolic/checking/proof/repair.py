@@ -2,71 +2,135 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable
 from itertools import chain, islice
 
 from flint import fmpq
 
-from symbolic.checking.latex.tokens import Tokens
-from symbolic.checking.proof.edits import Edit, Editor, Gap
+from symbolic.base.deadline import tick
+from symbolic.base.errors import InputError, LimitError
+from symbolic.checking.latex.splitting import split
+from symbolic.checking.latex.tokens import Tokens, Unreadable
+from symbolic.checking.latex.vocabulary import RELATIONS
+from symbolic.checking.proof.edits import Edit, Editor
+from symbolic.checking.proof.equations import Scan
+from symbolic.checking.proof.evaluator import NoCase
+from symbolic.checking.proof.examination import Examination
+from symbolic.checking.proof.finding import Verdict
+from symbolic.checking.proof.probe import Probe
+from symbolic.checking.proof.problem import Problem
 
 _MOST_EDITS = 1500
 _MOST_PROOFS = 12
 _LONGEST_FORMULA = 1000
 _CLOSINGS_TRIED = 3
+_PROBED_POINTS = 30
+_ERRORS = (Unreadable, InputError, ZeroDivisionError, NoCase, RecursionError)
 
 
 class Search:
-    """`gap` is a cheap test: None if the tokens mean nothing, and 0 if they may be right."""
+    """Each edit is first tried at one point, which costs little; one that passes must be proved."""
 
-    def __init__(
-        self, start: int, index_letters: frozenset[str], gap: Gap, proves: Callable[[Tokens], bool]
-    ) -> None:
-        self.start, self.index_letters, self._gap, self.proves = start, index_letters, gap, proves
+    def __init__(self, examination: Examination, is_readable: bool = True) -> None:
+        self.examination, self.tokens = examination, examination.formula.tokens
+        self._original = examination.problem() if is_readable else None
+        self._probes: list[tuple[Probe, dict[str, int]]] = []
         self._gaps: dict[tuple[str, ...], fmpq | None] = {}
         self._proofs = 0
 
-    def gap(self, tokens: Tokens) -> fmpq | None:
-        key = tuple(token.text for token in tokens)
-        if key not in self._gaps:
-            self._gaps[key] = self._gap(tokens) if len(self._gaps) < _MOST_EDITS else None
-        return self._gaps[key]
+    def one_edit(self) -> Edit | None:
+        if (
+            self._original
+            and self._original.links[0].relation != "=="
+            and not self.examination.meant
+        ):
+            # Any edit that weakens a bound makes it true, so only allowing equality is offered.
+            weaker = {"<": r"\le", ">": r"\ge"}
+            edited = tuple(t._replace(text=weaker.get(t.text, t.text)) for t in self.tokens)
+            return self._first([Edit(edited, "allow equality")])
+        editor = self._editor(self.tokens)
+        rarer = chain(editor.scalings(), editor.brackets(), editor.omissions(self._gap))
+        return self._first(chain(self._common(editor), rarer))
 
-    def _first(self, edits: Iterator[Edit]) -> Edit | None:
-        for edit in islice(edits, 4 * _MOST_EDITS):
-            if self.gap(edit.tokens) == 0 and self._proofs < _MOST_PROOFS:
-                self._proofs += 1
-                if self.proves(edit.tokens):
-                    return edit
-        return None
-
-    def one_edit(self, tokens: Tokens, brackets: bool = True) -> Edit | None:
-        if len(tokens) > _LONGEST_FORMULA:
-            return None
-        editor = Editor(tokens, self.start, self.index_letters)
-        more = (
-            chain(editor.scalings(), editor.brackets(), editor.factors(self.gap))
-            if brackets
-            else ()
-        )
-        return self._first(chain(editor.signs(), editor.numbers(self.gap), editor.indices(), more))
-
-    def allowing_equality(self, tokens: Tokens) -> Edit | None:
-        weaker = {"<": r"\le", ">": r"\ge"}
-        edited = tuple(token._replace(text=weaker.get(token.text, token.text)) for token in tokens)
-        return self._first(iter([Edit(edited, "allow equality")]))
-
-    def unbalanced(self, tokens: Tokens) -> tuple[Edit, Edit | None] | None:
+    def balancing(self) -> tuple[Edit, Edit | None] | None:
         """How to balance the brackets, and the one more edit that the formula needs, if any."""
-        if len(tokens) > _LONGEST_FORMULA:
+        if len(self.tokens) > _LONGEST_FORMULA:
             return None
-        edits = Editor(tokens, self.start, self.index_letters).balance()
-        readable = [
-            edit for edit in islice(edits, _MOST_EDITS // 3) if self.gap(edit.tokens) is not None
-        ]
-        if found := self._first(iter(readable)):
+        edits = islice(self._editor(self.tokens).balance(), _MOST_EDITS // 3)
+        readable = [edit for edit in edits if self._gap(edit.tokens) is not None]
+        if found := self._first(readable):
             return found, None
         for closing in readable[:_CLOSINGS_TRIED]:
-            if found := self.one_edit(closing.tokens, brackets=False):
+            if found := self._first(self._common(self._editor(closing.tokens))):
                 return closing, found
         return None
+
+    def _editor(self, tokens: Tokens) -> Editor:
+        parts = split(self.tokens, RELATIONS)[0]
+        start = len(parts[0]) + 1 if len(parts) > 1 and not self.examination.meant else 0
+        return Editor(tokens, start, self.examination.setting.notation)
+
+    def _common(self, editor: Editor) -> Iterable[Edit]:
+        return chain(editor.signs(), editor.numbers(self._gap), editor.letters())
+
+    def _first(self, edits: Iterable[Edit]) -> Edit | None:
+        if len(self.tokens) > _LONGEST_FORMULA:
+            return None
+        try:
+            for edit in islice(edits, 4 * _MOST_EDITS):
+                tick()
+                if self._gap(edit.tokens) == 0 and self._proves(edit.tokens):
+                    return edit
+        except LimitError:
+            pass
+        return None
+
+    def _gap(self, tokens: Tokens) -> fmpq | None:
+        """None if the tokens mean nothing, and 0 if they may be right."""
+        key = tuple(token.text for token in tokens)
+        if key not in self._gaps and len(self._gaps) < _MOST_EDITS:
+            try:
+                tick()
+                links = self.examination.links(tokens)
+                if links[0].relation == "==" and not self._probes:
+                    self._probes = _probes(self._original or self.examination.problem(tokens))
+                gaps = (probe.gap(links, point) for probe, point in self._probes)
+                self._gaps[key] = next((gap for gap in gaps if gap), fmpq(0))
+            except _ERRORS:
+                self._gaps[key] = None
+        return self._gaps.get(key)
+
+    def _proves(self, tokens: Tokens) -> bool:
+        """An edit may not win by claiming less: a smaller domain, fewer cases, a lower order."""
+        self._proofs += 1
+        try:
+            problem, original = self.examination.problem(tokens), self._original
+            if (
+                self._proofs > _MOST_PROOFS
+                or self.examination.decide(problem).verdict is not Verdict.PROVED
+            ):
+                return False
+        except _ERRORS:
+            return False
+        return not problem.partial and (original is None or _claims_as_much(problem, original))
+
+
+def _claims_as_much(problem: Problem, original: Problem) -> bool:
+    orders = zip(problem.links, original.links, strict=False)
+    return problem.regions == original.regions and all(
+        (a.order or 0) >= (b.order or 0) for a, b in orders
+    )
+
+
+def _probes(problem: Problem) -> list[tuple[Probe, dict[str, int]]]:
+    """A late point where the formula fails, so that few terms vanish by chance; and the first."""
+    scan, failing = Scan(problem), list[dict[str, int]]()
+    points = list(islice(problem.points(), _PROBED_POINTS))
+    points = [point for point in points if point["N"] <= points[0]["N"] + 3]
+    for point in points:
+        scan.failure = None
+        scan.visit(point)
+        if scan.failure:
+            failing.append(point)
+    inner = [p for p in failing if all(1 < p[state] < p["N"] - 1 for state in "ij" if state in p)]
+    return [(Probe(problem.context), p) for p in [*(inner or failing or points)[-1:], *failing[:1]]]

@@ -106,6 +106,8 @@ class Source:
 class _Passage(atoms.Sequence):
     """p_t(j|i) as a sequence in t."""
 
+    is_positive = False
+
     def __init__(self, chain: Chain[Frac], i: Linear, j: Linear) -> None:
         self.chain, self.i, self.j = chain, i, j
         self.known(0)

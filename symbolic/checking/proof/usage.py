@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from symbolic.base import limits
 from symbolic.checking.latex import tree
 from symbolic.checking.latex.notation import Definition, Notation
-from symbolic.checking.latex.reader import BETA
 from symbolic.checking.latex.standard import standard
 from symbolic.checking.latex.tokens import Token, Unreadable
 from symbolic.checking.latex.tree import Node
+from symbolic.checking.latex.vocabulary import BETA
 from symbolic.solvers.quantities import QUANTITIES
 
 _NOWHERE = Token("")
@@ -18,14 +18,6 @@ _NOWHERE = Token("")
 
 def lookup(notation: Notation, key: str, is_standard: bool) -> Definition | None:
     return (standard() if is_standard else notation).definitions.get(key)
-
-
-def canonical(notation: Notation, key: str) -> str:
-    r"""The standard letter that an author's letter stands for, such as \beta for w."""
-    definition = notation.definitions.get(key)
-    if definition and definition.standard and isinstance(definition.body, tree.Symbol):
-        return definition.body.key if not definition.body.arguments else key
-    return key
 
 
 @dataclass
@@ -38,6 +30,7 @@ class Usage:
     quantities: set[str] = field(default_factory=set)
     kinds: set[type] = field(default_factory=set)
     functions: set[str] = field(default_factory=set)
+    occurrences: int = 0  # Of quantities.
     cases: int = 0
     size: int | None = None
     nodes: int = 0
@@ -61,6 +54,7 @@ def usage(notation: Notation, *nodes: Node) -> Usage:
                 return symbol(node, bound, path, plain, node.at if node.at and not plain else at)
             case tree.Quantity(name) if name != tree.HARMONIC:
                 found.quantities.add(name)
+                found.occurrences += 1
                 if not path:
                     plain = True
                     found.roles |= {index: index for index in QUANTITIES[name].indices}
@@ -69,9 +63,9 @@ def usage(notation: Notation, *nodes: Node) -> Usage:
             case tree.Cases(rows):
                 found.cases = max(found.cases, len(rows))
             case tree.Repeat(_, variable):
-                inner = bound | {variable, "@" + canonical(notation, variable), "(sum)"}
-            case tree.At(_, variable) if canonical(notation, variable) != BETA:
-                inner = bound | {variable, "@" + canonical(notation, variable), "(sum)"}
+                inner = bound | {variable, "@" + notation.canonical(variable), "(sum)"}
+            case tree.At(_, variable) if notation.canonical(variable) != BETA:
+                inner = bound | {variable, "@" + notation.canonical(variable), "(sum)"}
         if isinstance(node, tree.At) and node.size:
             found.size = node.size
         for child in node.children:
@@ -102,7 +96,7 @@ def usage(notation: Notation, *nodes: Node) -> Usage:
             found.helpers[node.key] = None
         inherited = {name[1:] for name in bound if name[0] == "@" and definition.follows}
         inner = frozenset({*definition.parameters, *(inherited if definition.standard else bound)})
-        inner |= {"@" + canonical(notation, name) for name in definition.parameters}
+        inner |= {"@" + notation.canonical(name) for name in definition.parameters}
         visit(definition.body, inner, (*path, node.key), plain or definition.standard, at)
 
     def note_indices(
@@ -115,7 +109,7 @@ def usage(notation: Notation, *nodes: Node) -> Usage:
             return
         is_harmonic = body.name == tree.HARMONIC
         for parameter, argument in zip(definition.parameters, node.arguments, strict=True):
-            role = "k" if is_harmonic else canonical(notation, parameter)
+            role = "k" if is_harmonic else notation.canonical(parameter)
             if not is_harmonic and role not in QUANTITIES[body.name].indices:
                 role = "i"
             letters = [part.key for part in argument.walk() if isinstance(part, tree.Symbol)]
@@ -128,79 +122,3 @@ def usage(notation: Notation, *nodes: Node) -> Usage:
     for root in nodes:
         visit(root, frozenset(), (), False, _NOWHERE)
     return found
-
-
-class NotInBeta(Exception):
-    """A remainder such as O(1/N) says nothing about the powers of β."""
-
-
-def degrees(notation: Notation, node: Node, plain: bool = False) -> tuple[int, int | None]:
-    """The lowest and highest power of β, as written. None is for what is no polynomial in β."""
-
-    def of(child: Node) -> tuple[int, int | None]:
-        return degrees(notation, child, plain)
-
-    match node:
-        case tree.Symbol(key) if definition := lookup(notation, key, plain):
-            low, high = degrees(notation, definition.body, plain or definition.standard)
-            return (
-                (low, high)
-                if all(of(a) == (0, 0) for a in node.arguments if _is_compound(a))
-                else (0, None)
-            )
-        case tree.Symbol(key):
-            return (1, 1) if key == BETA else (0, 0)
-        case tree.Quantity(name):
-            return 0, 0 if name == tree.HARMONIC else None
-        case tree.Limit() | tree.Remainder():
-            return 0, 0
-        case tree.At(_, variable, tree.Number()) if canonical(notation, variable) == BETA:
-            return 0, 0
-        case tree.Raise(base, tree.Number(value)) if value.q == 1:
-            low, high = of(base)
-            return low * int(value.p), None if high is None else high * int(value.p)
-        case tree.Divide(top, bottom):
-            (low, high), (under, limit) = of(top), of(bottom)
-            return low - under, high - under if high is not None and limit == under else None
-    parts = [of(child) for child in node.children]
-    highs = [high for _, high in parts if high is not None]
-    known = len(highs) == len(parts)
-    if isinstance(node, tree.Multiply):
-        return sum(low for low, _ in parts), sum(highs) if known else None
-    if isinstance(node, tree.Add | tree.Bracket):
-        return min(low for low, _ in parts), max(highs) if known else None
-    if isinstance(node, tree.Cases | tree.At) or getattr(node, "is_sum", False):
-        return 0, max(highs) if known else None
-    return 0, 0 if known and not any(highs) else None
-
-
-def _is_compound(node: Node) -> bool:
-    return not isinstance(node, tree.Symbol | tree.Number)
-
-
-def known_order(notation: Notation, node: Node) -> int | None:
-    """The last power of β before an O(…) term, if the formula has one."""
-    match node:
-        case tree.Remainder(body, little) if body is not None:
-            last = degrees(notation, body)[0] - (not little)
-            if last < 0 or BETA not in usage(notation, body).free:
-                raise NotInBeta
-            return last
-        case tree.Symbol(key) if (
-            definition := notation.definitions.get(key)
-        ) and not definition.standard:
-            return known_order(notation, definition.body)
-    children = node.children
-    orders = {
-        k: order
-        for k, child in enumerate(children)
-        if (order := known_order(notation, child)) is not None
-    }
-    if orders and isinstance(node, tree.Multiply):
-        lows = [degrees(notation, child)[0] for child in children]
-        orders = {k: order + sum(lows) - lows[k] for k, order in orders.items()}
-    elif orders and isinstance(node, tree.Divide):
-        orders = {k: order - degrees(notation, node.bottom)[0] for k, order in orders.items()}
-    if min(orders.values(), default=0) < 0:
-        raise NotInBeta
-    return min(orders.values(), default=None)
