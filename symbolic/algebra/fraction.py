@@ -58,6 +58,8 @@ class Frac:
     def __add__(self, other: Frac | Scalar) -> Frac:
         if not isinstance(other, Frac):
             return Frac(self.num + self.den * other, self.den)
+        if not (self and other):
+            return self or other
         if self.den == other.den:
             return Frac(*_cancel(self.num + other.num, self.den))
         left, right = _cancel(self.den, other.den)
@@ -187,7 +189,7 @@ def _gens(context: fmpq_mpoly_ctx) -> tuple[Poly, ...]:
 
 
 def _cancel(a: Poly, b: Poly) -> tuple[Poly, Poly]:
-    if b.is_one():
+    if b.is_one() or (a and a.is_constant()):
         return a, b
     shared = gcd(a, b)
     return (a, b) if shared.is_one() else (a / shared, b / shared)

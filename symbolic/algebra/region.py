@@ -52,7 +52,10 @@ class Region:
         return form.substitute(dict(self.solved)) if self.solved and form.terms else form
 
     def variable(self, name: str) -> Linear:
-        return next((value for other, value in self.solved if other == name), Linear.of(name))
+        for other, value in self.solved:
+            if other == name:
+                return value
+        return Linear.of(name)
 
     @property
     def empty(self) -> bool:

@@ -73,30 +73,20 @@ class Ring(ABC, Generic[V]):
         guard: Callable[[V], None] | None = None,
     ) -> V:
         """The value of an expression, with some symbols bound. `guard` sees every divisor."""
-        if expression.is_Rational:
-            return self.number(fmpq(expression.p, expression.q))
-        if expression.is_Symbol:
-            name = expression.name
-            return bound[name] if bound and name in bound else self.symbol(name)
-        if expression is sympy.E:
-            return self.exp(self.number(fmpq(1)))
-        if expression in (sympy.zoo, sympy.nan):
-            raise ZeroDivisionError
-        if isinstance(expression, _HYPERBOLIC):
-            return self.read(expression.rewrite(sympy.exp), bound, guard)
-        if expression.is_Pow and expression.exp.is_Integer:
-            base = self.read(expression.base, bound, guard)
-            if guard and expression.exp.p < 0:
-                guard(base)
-            return base ** int(expression.exp)
-        arguments = [self.read(argument, bound, guard) for argument in expression.args]
-        if expression.is_Add or expression.is_Mul:
-            return reduce(add if expression.is_Add else mul, arguments)
-        if isinstance(expression, sympy.exp):
-            return self.exp(arguments[0])
-        if not arguments:
-            raise InputError(f"the constant {expression} is not supported.")
-        return self.apply(expression.func, arguments)
+        kind, detail, parts = _parsed(expression)
+        if kind == "number":
+            return self.number(detail)
+        if kind == "symbol":
+            return bound[detail] if bound and detail in bound else self.symbol(detail)
+        arguments = [self.read(part, bound, guard) for part in parts]
+        if kind == "fold":
+            folded: V = reduce(detail, arguments)
+            return folded
+        if kind == "power":
+            if guard and detail < 0:
+                guard(arguments[0])
+            return arguments[0] ** int(detail)
+        return self.exp(arguments[0]) if kind == "exp" else self.apply(detail, arguments)
 
     def column(self, expression: sympy.Expr, states: range) -> list[V]:
         """The values of an expression in i at each of the states."""
@@ -107,6 +97,28 @@ class Ring(ABC, Generic[V]):
 
     def _run(self, expression: sympy.Expr, states: range) -> list[V]:
         return [self.read(expression, {"i": self.number(fmpq(state))}) for state in states]
+
+
+@lru_cache(maxsize=2**12)
+def _parsed(expression: sympy.Expr) -> tuple[str, Any, tuple[sympy.Expr, ...]]:
+    """What kind of node an expression is. Asking SymPy costs as much as the arithmetic."""
+    if expression.is_Rational:
+        return "number", fmpq(expression.p, expression.q), ()
+    if expression.is_Symbol:
+        return "symbol", expression.name, ()
+    if expression.is_Add or expression.is_Mul:
+        return "fold", add if expression.is_Add else mul, expression.args
+    if expression.is_Pow and expression.exp.is_Integer:
+        return "power", int(expression.exp), (expression.base,)
+    if isinstance(expression, sympy.exp) or expression is sympy.E:
+        return "exp", None, expression.args or (sympy.S.One,)
+    if isinstance(expression, _HYPERBOLIC):
+        return _parsed(expression.rewrite(sympy.exp))
+    if expression in (sympy.zoo, sympy.nan):
+        raise ZeroDivisionError
+    if not expression.args:
+        raise InputError(f"the constant {expression} is not supported.")
+    return "function", expression.func, expression.args
 
 
 @lru_cache(maxsize=1024)

@@ -32,7 +32,9 @@ class Series:
     __slots__ = ("start", "terms", "zero")
 
     def __init__(self, terms: Sequence[Frac], start: int, zero: Frac) -> None:
-        skip = next((k for k, term in enumerate(terms) if term), len(terms))
+        skip = 0
+        while skip < len(terms) and not terms[skip]:
+            skip += 1
         self.terms, self.start, self.zero = terms[skip:], start + skip, zero
 
     @staticmethod

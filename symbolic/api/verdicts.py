@@ -15,6 +15,7 @@ from symbolic.checking.claims.checker import check_claims
 from symbolic.checking.claims.format import Claims, parse
 from symbolic.checking.options import ModelOptions, build_model
 from symbolic.checking.proof.finding import Finding, Verification
+from symbolic.checking.proof.probe import sharing_solutions
 from symbolic.checking.single import check_formula
 
 File: TypeAlias = str | os.PathLike[str]
@@ -48,6 +49,7 @@ def shipped_claims() -> Claims:
     return parse(text, "the shipped claims")
 
 
+@sharing_solutions()
 def verify(
     file: File | None = None,
     *,

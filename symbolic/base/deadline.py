@@ -4,17 +4,25 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import NamedTuple
 
 from symbolic.base.errors import LimitError
 
-_deadline: ContextVar[tuple[float, float] | None] = ContextVar("deadline", default=None)
+
+class _Deadline(NamedTuple):
+    processor: float
+    clock: float  # Far cheaper to read, and it cannot pass later than the processor time does.
+    seconds: float
+
+
+_deadline: ContextVar[_Deadline | None] = ContextVar("deadline", default=None)
 
 
 @contextmanager
 def allowance(seconds: float) -> Iterator[None]:
     """Within this, `tick` raises once the time is used up. It never extends an outer allowance."""
-    mine, outer = (time.thread_time() + seconds, seconds), _deadline.get()
-    token = _deadline.set(mine if outer is None else min(mine, outer))
+    mine = _Deadline(time.thread_time() + seconds, time.monotonic() + seconds, seconds)
+    token = _deadline.set(min(mine, _deadline.get() or mine))
     try:
         yield
     finally:
@@ -22,6 +30,6 @@ def allowance(seconds: float) -> Iterator[None]:
 
 
 def tick() -> None:
-    deadline = _deadline.get()
-    if deadline is not None and time.thread_time() > deadline[0]:
-        raise LimitError(f"the formula takes too long; the limit is {deadline[1]:g} s.")
+    end = _deadline.get()
+    if end is not None and time.monotonic() > end.clock and time.thread_time() > end.processor:
+        raise LimitError(f"the formula takes too long; the limit is {end.seconds:g} s.")

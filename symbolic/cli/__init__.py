@@ -10,6 +10,7 @@ import sys
 from collections.abc import Sequence
 
 from symbolic.base.errors import InputError
+from symbolic.base.parallel import may_fork
 from symbolic.cli import formulas, numbers, verdicts  # noqa: F401 (they register their commands)
 from symbolic.cli.app import app
 from symbolic.cli.terminal import listening, terminal_text
@@ -50,6 +51,7 @@ def main() -> None:
     # A derivation makes millions of small objects and few cycles. Collecting them seldom, and
     # not freeing them one by one at the end, saves a quarter of the main job's time.
     gc.set_threshold(100_000, 50, 100)
+    may_fork.set(True)
     status = run(sys.argv[1:])
     try:
         sys.stdout.flush()

@@ -39,6 +39,11 @@ MODELS = {
 DEFAULT = "moran"
 
 
+def has_positive_rates(model: Model) -> bool:
+    """Whether it is known, without looking, that no rate is zero at an inner state."""
+    return model.name in MODELS and beta not in dict(model.values)
+
+
 def built_in(name: str) -> Model:
     if name not in MODELS:
         raise unknown("model", name, MODELS)

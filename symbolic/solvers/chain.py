@@ -36,6 +36,7 @@ from symbolic.models.model import Model
 from symbolic.models.validity import barriers
 from symbolic.solvers.process import End, Process, impossible
 
+_STEPS_KEPT = 8
 _SHORT_WAY = 32  # Up to this many factors are multiplied; more come from one division.
 
 
@@ -45,6 +46,7 @@ class Chain(Process[V]):
     def __init__(self, ring: Ring[V], model: Model, size: int) -> None:
         super().__init__(ring, model.at(size), Linear(size), Region())
         self.size = size
+        self._vectors: dict[object, list[dict[int, V]]] = {}
         self._passage_sums: dict[tuple[int, int], list[V]] = {}
         self.barriers = barriers(self.model, size)
         self.barriers.require_absorption()
@@ -179,31 +181,54 @@ class Chain(Process[V]):
 
     def passage(self, i: Linear, j: Linear, steps: Linear) -> V:
         """Carry the distribution forward from i, and take out what has reached j."""
-        up, down, stay = self._moves(i, j, steps)
-        mass = {i.offset: self.one}
-        for _ in track(range(steps.offset), "Steps"):
-            mass.pop(j.offset, None)
+
+        def forward(mass: dict[int, V]) -> dict[int, V]:
             moved: dict[int, V] = {}
-            for state, share in mass.items():
-                for target, rates in ((state + 1, up), (state, stay), (state - 1, down)):
-                    if 0 <= target <= self.size:
-                        moved[target] = moved.get(target, self.zero) + share * rates(state)
-            mass = moved
-        return mass.get(j.offset, self.zero)
+            for k, share in mass.items():
+                for target, chance in self._moves(k) if k != j.offset else ():
+                    moved[target] = moved.get(target, self.zero) + share * chance
+            return moved
+
+        return self._after(("first", i, j), i, j, steps, forward)
 
     def occupation(self, i: Linear, j: Linear, steps: Linear) -> V:
         """Condition on the first step, backward from j."""
-        up, down, stay = self._moves(i, j, steps)
-        chance = {j.offset: self.one}
-        for step in track(range(1, steps.offset + 1), "Steps"):
-            get = chance.get
-            chance = {
-                k: up(k) * get(k + 1, self.zero)
-                + stay(k) * get(k, self.zero)
-                + down(k) * get(k - 1, self.zero)
-                for k in range(max(j.offset - step, 0), min(j.offset + step, self.size) + 1)
+
+        def backward(chances: dict[int, V]) -> dict[int, V]:
+            states = range(max(min(chances) - 1, 0), min(max(chances) + 1, self.size) + 1)
+            return {
+                k: sum((p * chances[to] for to, p in self._moves(k) if to in chances), self.zero)
+                for k in states
             }
-        return chance.get(i.offset, self.zero)
+
+        return self._after(("in", j), j, i, steps, backward)
+
+    def _after(
+        self,
+        key: object,
+        start: Linear,
+        read: Linear,
+        steps: Linear,
+        step: Callable[[dict[int, V]], dict[int, V]],
+    ) -> V:
+        """One entry of a vector that starts as 1 at one state, after so many steps."""
+        self._require_state(start)
+        self._require_state(read)
+        self.require_count(steps)
+        if steps.terms:
+            raise NoClosedForm("p_t and P_t have no closed form for general t")
+        limits.at_most(steps.offset, limits.STEPS, "the number of steps t")
+        # The first few vectors are kept, since a checker asks for each of them many times.
+        known = self._vectors.setdefault(key, [{start.offset: self.one}])
+        vector = known[min(steps.offset, len(known) - 1)]
+        for done in track(range(len(known), steps.offset + 1), "Steps"):
+            vector = step(vector)
+            known += [vector] if done <= _STEPS_KEPT else []
+        return vector.get(read.offset, self.zero)
+
+    def _moves(self, k: int) -> list[tuple[int, V]]:
+        inner = [(k + 1, self.up[k]), (k - 1, self.down[k])] if 0 < k < self.size else []
+        return [(k, self._stay[k]), *inner]
 
     def passage_sums(self, j: int, m: int) -> list[V]:
         """Σ_t C(t, m)·p_t(j|i) for every i, by eliminating the first-step equations."""
@@ -223,15 +248,6 @@ class Chain(Process[V]):
         for slope, offset in reversed(rows):
             sums.append(slope * sums[-1] + offset)
         return self._passage_sums.setdefault((j, m), sums[:0:-1])
-
-    def _moves(self, i: Linear, j: Linear, steps: Linear) -> tuple[Callable[[int], V], ...]:
-        self._require_state(i)
-        self._require_state(j)
-        self.require_count(steps)
-        if steps.terms:
-            raise NoClosedForm("p_t and P_t have no closed form for general t")
-        limits.at_most(steps.offset, limits.STEPS, "the number of steps t")
-        return self.up.__getitem__, self.down.__getitem__, self._stay.__getitem__
 
     @cached_property
     def _stay(self) -> list[V]:

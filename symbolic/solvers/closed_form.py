@@ -32,6 +32,7 @@ from symbolic.algebra.series import Series, TooShort
 from symbolic.algebra.summation import antidifference
 from symbolic.base.errors import NoClosedForm
 from symbolic.base.progress import track
+from symbolic.models.catalogue import has_positive_rates
 from symbolic.models.model import Model
 from symbolic.solvers.process import ONE, End, Process
 
@@ -86,7 +87,8 @@ class ClosedForm(Process[Series]):
     def _log_gamma(self) -> Series:
         if 0 in (self.model.up, self.model.down):
             raise NoClosedForm("T^+ and T^- differ at beta = 0")
-        for rate in (self.model.up, self.model.down):  # A zero of both would cancel in their ratio.
+        # A zero of both rates would cancel in their ratio.
+        for rate in () if has_positive_rates(self.model) else (self.model.up, self.model.down):
             self._at_every_state(1 / rate, Expansions(self.field, 1))
         ratio = self._at_every_state(self.model.down / self.model.up)
         if ratio[0] != 1:

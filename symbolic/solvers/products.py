@@ -18,9 +18,8 @@ from symbolic.algebra.atoms import Member, Sequence
 from symbolic.algebra.calculus import Calculus, K
 from symbolic.algebra.fraction import Frac
 from symbolic.algebra.linear import Linear
-from symbolic.algebra.symbols import beta
 from symbolic.base.errors import NoClosedForm
-from symbolic.models.catalogue import MODELS
+from symbolic.models.catalogue import has_positive_rates
 from symbolic.models.model import Model
 from symbolic.solvers.process import ONE, ZERO, End, Process, impossible
 
@@ -32,7 +31,7 @@ class Products(Process[Frac]):
         self._unknown = {1: Sequence(), -1: Sequence()} if any_rates else None
         self._plain = not any(rate.has(sympy.Piecewise) for rate in (model.up, model.down))
         self._prefixes: dict[Linear, Frac] = {}
-        if model.name not in MODELS or beta in dict(model.values):
+        if not has_positive_rates(model):
             self._require_positive_rates()
 
     def _require_positive_rates(self) -> None:

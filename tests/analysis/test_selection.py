@@ -232,5 +232,7 @@ def test_leading_terms_are_those_of_a_large_population(name, start):
         assert (
             abs(
                 leading.coeff(sympy.Symbol("beta"), power) / full.coeff(sympy.Symbol("beta"), power)
-                - 1) < 0.05  # The next term is about log(N)/N.
+                - 1
+            )
+            < 0.05  # The next term is about log(N)/N.
         )

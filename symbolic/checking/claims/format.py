@@ -12,6 +12,7 @@ from symbolic.base.errors import InputError, unknown
 from symbolic.checking.latex.tokens import swallowed_backslash
 
 VERSION = 1
+Claim = Mapping[str, Any]
 _TEXT, _WHOLE, _FLAG, _LIST, _TABLE = (str,), (int,), (bool,), (list,), (dict,)
 _NAMES = {
     str: "text",
@@ -49,7 +50,7 @@ _QUOTES = "Write LaTeX in single quotes, as in '\\frac{1}{2}'."
 class Claims:
     name: str
     settings: Mapping[str, Any]
-    claims: list[Mapping[str, Any]]
+    claims: list[Claim]
 
 
 def parse(text: str, name: str) -> Claims:
@@ -84,7 +85,7 @@ def parse(text: str, name: str) -> Claims:
     return Claims(name, {key: value for key, value in data.items() if key != "claim"}, claims)
 
 
-def _claim(entry: Any, number: int) -> Mapping[str, Any]:
+def _claim(entry: Any, number: int) -> Claim:
     if not isinstance(entry, dict):
         raise InputError("each claim must be a [[claim]] table.")
     name = entry.get("id") or str(entry.get("label", "")).removeprefix("eq:") or f"claim{number}"

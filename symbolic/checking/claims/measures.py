@@ -13,11 +13,12 @@ from symbolic.algebra.layout import rational
 from symbolic.analysis.curve import BITS, Curve
 from symbolic.analysis.slowdown import fixation_curve
 from symbolic.analysis.strong import asymptote
-from symbolic.base.errors import unknown
+from symbolic.base.errors import InputError, unknown
+from symbolic.checking.claims.context import Context
+from symbolic.checking.claims.format import Claim
 from symbolic.checking.latex import tree
 from symbolic.checking.latex.tokens import Token, Unreadable
 from symbolic.checking.proof.finding import Counterexample, Finding, Verdict
-from symbolic.models.model import Model
 from symbolic.solvers.expansion import coefficients
 from symbolic.solvers.query import domain
 
@@ -55,22 +56,25 @@ MEASURES: dict[str, tuple[str, Callable[[Curve], sympy.Expr]]] = {
 }
 
 
-def measured(
-    name: str,
-    printed: tree.Node,
-    at: Token,
-    cases: Sequence[tuple[str, Model]],
-    size: int,
-    rounded: bool,
-) -> Finding:
-    """Compare a printed number with a measure, for each game in `cases`. Never `proved`."""
+def measured(claim: Claim, values: Sequence[tree.Node], at: Token, context: Context) -> Finding:
+    """Compare a printed number with a measure, for each of the claim's games. Never `proved`."""
+    name, rounded, printed = claim["measure"], claim.get("rounded", False), values[0]
     if name not in MEASURES:
         raise unknown("measure", name, MEASURES)
+    if (size := claim.get("N")) is None:
+        raise InputError("a measured claim needs N.")
+    cases = [
+        (
+            ",".join(map(str, game)) if isinstance(game, list) else str(game),
+            context.model_of({**claim, "game": game}),
+        )
+        for game in claim.get("games") or [context.game_of(claim)]
+    ]
     meaning, measure = MEASURES[name]
     sign = 1
     if isinstance(printed, tree.Add) and len(printed.terms) == 1:
         ((sign, printed),) = printed.terms
-    if not isinstance(printed, tree.Number | tree.Infinity):
+    if len(values) > 1 or not isinstance(printed, tree.Number | tree.Infinity):
         raise Unreadable("a measured claim must be one number", at)
     value = sign * (rational(printed.value) if isinstance(printed, tree.Number) else sympy.oo)
     slack = sympy.S.Zero

@@ -88,9 +88,10 @@ class Solution:
     def definition(self, helper: Helper) -> Definition:
         return helper.standing_for(from_sympy(self.targets[helper]), self.notation)
 
-    def examine(self, helper: Helper) -> Finding:
-        """The printed helper against what it must be."""
-        meant = self.notation.defining({helper.pattern.key: self.definition(helper)})
+    def examine(self, helper: Helper, others: Notation | None = None) -> Finding:
+        """The printed helper against what it must be; `others` may correct further helpers."""
+        known = self.notation.defining(others.definitions) if others else self.notation
+        meant = known.defining({helper.pattern.key: self.definition(helper)})
         setting = replace(self.host.setting, notation=meant, host=self.host)
         finding = diagnose(Examination(helper.formula, setting))
         points = tuple(takewhile(lambda point: point["N"] <= _TABULATED, self.host.points()))

@@ -14,7 +14,6 @@ from typing import TypeVar
 
 import sympy
 
-from symbolic.algebra.calculus import Calculus
 from symbolic.algebra.field import Field, in_field
 from symbolic.algebra.fraction import Frac
 from symbolic.algebra.layout import Layout
@@ -25,7 +24,7 @@ from symbolic.checking.proof.evaluator import Evaluator, NoCase
 from symbolic.checking.proof.finding import Counterexample, Finding, Verdict
 from symbolic.checking.proof.probe import Failure, Probe, sides
 from symbolic.checking.proof.problem import Link, Problem
-from symbolic.checking.proof.sources import Route
+from symbolic.checking.proof.sources import Route, Workspace
 from symbolic.checking.proof.usage import usage
 from symbolic.solvers.expansion import join, series
 from symbolic.solvers.quantities import COUNTS
@@ -120,7 +119,7 @@ def on_cases(
     def on_part(part: Region) -> T:
         def run(field: Field) -> T:
             nonlocal size
-            calculus, made = Calculus(field, part), {}
+            calculus, made = Workspace(field, part), {}
 
             def evaluator_for(end: int | None) -> Evaluator:
                 if end not in made:

@@ -15,7 +15,7 @@ from flint import fmpq
 from symbolic.algebra.calculus import HARMONIC_REACH, Calculus
 from symbolic.algebra.fraction import Frac
 from symbolic.algebra.linear import Linear
-from symbolic.algebra.rings import Expansions, compare
+from symbolic.algebra.rings import compare
 from symbolic.algebra.series import Series, TooShort, with_terms
 from symbolic.analysis.dominance import dominated
 from symbolic.base import limits
@@ -27,7 +27,7 @@ from symbolic.checking.latex.translation import symbol_key
 from symbolic.checking.latex.tree import Node
 from symbolic.checking.latex.vocabulary import BETA
 from symbolic.checking.proof.arithmetic import Arithmetic
-from symbolic.checking.proof.sources import Route, Source
+from symbolic.checking.proof.sources import Route, Workspace
 from symbolic.checking.proof.usage import lookup, usage
 from symbolic.models.catalogue import DEFAULT, MODELS
 from symbolic.models.model import Model
@@ -70,10 +70,12 @@ TOP = Scope({})
 class Evaluator:
     """Values are `Series` known up to O(β^end), or exact `Frac`s if `end` is None."""
 
-    def __init__(self, context: Context, calculus: Calculus, end: int | None, route: Route) -> None:
+    def __init__(
+        self, context: Context, calculus: Workspace, end: int | None, route: Route
+    ) -> None:
         self.context, self.calculus, self.field = context, calculus, calculus.field
-        self.ring: Any = calculus.ring if end is None else Expansions(self.field, end)
-        self.source = Source(context.model, calculus, self.ring, route)
+        self.source = calculus.source(context.model, end, route)
+        self.ring: Any = self.source.ring
         self.arithmetic = Arithmetic(calculus, self.ring)
         self.is_series, self.in_limit = end is not None, False
         self.used_model = False  # Whether the model entered other than through its rates.
@@ -272,8 +274,14 @@ class Evaluator:
         return self._limits.setdefault((False, None), exact)
 
     def _linear(self, node: Node, scope: Scope) -> Linear | None:
+        if isinstance(node, tree.Number) and node.value.q == 1:
+            return Linear(int(node.value.p))
         form = self.field.as_linear(self._exact.value(node, scope))
-        return form if form is not None and form.names <= self.calculus.integers else None
+        return (
+            form
+            if form is not None and (not form.terms or form.names <= self.calculus.integers)
+            else None
+        )
 
     def _index(self, node: Node, scope: Scope) -> Linear:
         form = self._linear(node, scope)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import replace
 from itertools import islice, product
 from typing import Any, NamedTuple
@@ -12,7 +13,6 @@ import sympy
 from flint import arb, fmpq
 
 from symbolic.algebra.balls import Balls, precision
-from symbolic.algebra.calculus import Calculus
 from symbolic.algebra.field import MOST_GENERATORS, Field, Outgrown
 from symbolic.algebra.fraction import Frac, collect, generators
 from symbolic.algebra.layout import Layout
@@ -25,10 +25,14 @@ from symbolic.checking.latex import tree
 from symbolic.checking.proof.evaluator import INTEGERS, Context, Evaluator
 from symbolic.checking.proof.finding import Counterexample
 from symbolic.checking.proof.problem import Link
-from symbolic.checking.proof.sources import Route
+from symbolic.checking.proof.sources import Route, Workspace
+from symbolic.models.model import Model
 
 _SAMPLES = [sympy.Rational(text) for text in ("2/7", "-3/11", "0", "13/5", "-17/6", "100")]
 _MOST_SAMPLES = 300
+_GENERATORS = 14
+_LARGEST_SHARED = 12
+_shared: ContextVar[dict[tuple[Model, int], Workspace] | None] = ContextVar("shared", default=None)
 
 
 class Failure(NamedTuple):
@@ -53,47 +57,69 @@ def sides(evaluator_for: Callable[[int | None], Evaluator], link: Link) -> list[
     return with_terms(order, expand)
 
 
+@contextmanager
+def sharing_solutions() -> Iterator[None]:
+    """Within this, all probes use what any of them has solved for the same model and N."""
+    token = _shared.set({})
+    try:
+        yield
+    finally:
+        _shared.reset(token)
+
+
 class Probe:
     """Keeps what it has solved for one N, as long as it is asked about that N."""
 
     def __init__(self, context: Context) -> None:
         self.context = context
-        self.field = Field(10)
         self._point: Mapping[str, int] = {}
         self._evaluators: dict[tuple[int | None, int], Evaluator] = {}
-        self._calculus = Calculus(self.field, Region())
 
-    def _reset(self, size: int, root: int) -> None:
-        self.field, self._evaluators = Field(size, root), {}
-        self._calculus = Calculus(self.field, self._calculus.region)
+    @property
+    def field(self) -> Field:
+        return self._workspace.field
+
+    def _enter(self, size: int, fresh: Field | None = None) -> None:
+        shared, key = _shared.get(), (self.context.model, size)
+        spaces = {} if shared is None or size > _LARGEST_SHARED else shared
+        if fresh or key not in spaces:
+            spaces[key] = Workspace(fresh or Field(_GENERATORS), Region())
+        self._workspace, self._evaluators = spaces[key], {}
 
     def sides(
         self, link: Link, point: Mapping[str, int], choice: int = 0
     ) -> list[tuple[Frac, Frac]]:
         if point != self._point:
             if point["N"] != self._point.get("N"):
-                self._reset(self.field.size, 1)
-            self._point = point
-            self._calculus.region = Region(solved=tuple((n, Linear(v)) for n, v in point.items()))
+                self._enter(point["N"])
+            self._point, self._region = (
+                point,
+                Region(solved=tuple((n, Linear(v)) for n, v in point.items())),
+            )
             for evaluator in self._evaluators.values():
                 evaluator.forget()
 
         def evaluator_for(end: int | None) -> Evaluator:
             if (end, choice) not in self._evaluators:
                 context = replace(self.context, choice=choice)
-                self._evaluators[end, choice] = Evaluator(context, self._calculus, end, Route.POINT)
+                self._evaluators[end, choice] = Evaluator(
+                    context, self._workspace, end, Route.POINT
+                )
             return self._evaluators[end, choice]
 
-        fresh = not self._evaluators
+        is_fresh = False
         while True:
+            self._workspace.region = self._region
             try:
                 return sides(evaluator_for, link)
             except Outgrown as need:
-                if fresh and need.size > MOST_GENERATORS:
+                if is_fresh and need.size > MOST_GENERATORS:
                     raise LimitError("the formula has too many independent parts.") from None
                 # Atoms left over from other formulas are dropped before the field may grow.
-                self._reset(need.size if fresh or need.size <= 40 else self.field.size, need.root)
-                fresh = True
+                self._enter(
+                    point["N"], Field(need.size if is_fresh else self.field.size, need.root)
+                )
+                is_fresh = True
 
     def failure(self, link: Link, point: Mapping[str, int], choice: int = 0) -> Failure | None:
         """How the link fails at the point. Raises `NoClosedForm` if that cannot be told."""

@@ -10,7 +10,6 @@ from itertools import groupby, product
 
 import sympy
 
-from symbolic.algebra.calculus import Calculus
 from symbolic.algebra.field import Field, in_field
 from symbolic.algebra.fraction import Frac
 from symbolic.algebra.layout import Layout
@@ -25,7 +24,7 @@ from symbolic.checking.latex.tree import Node
 from symbolic.checking.latex.writing import text
 from symbolic.checking.proof.evaluator import INTEGERS, Context, Evaluator, NoCase, whole_form
 from symbolic.checking.proof.phrasing import describe
-from symbolic.checking.proof.sources import Route
+from symbolic.checking.proof.sources import Route, Workspace
 from symbolic.checking.proof.usage import Usage, usage
 from symbolic.models.model import Model
 from symbolic.models.validity import require_plausible, smallest_size
@@ -94,7 +93,7 @@ class Problem:
         self.regions = in_field(lambda field: self._regions(field, context, numbers), size=16)
 
     def _regions(self, field: Field, context: Context, numbers: Mapping[str, int]) -> list[Region]:
-        self.context, calculus = context, Calculus(field, Region())
+        self.context, calculus = context, Workspace(field, Region())
         reader = Evaluator(self.context, calculus, None, Route.MODEL)
         self.premises, self.assumed = [], []
         options: list[list[list[Linear]]] = []  # For each condition, its alternatives.

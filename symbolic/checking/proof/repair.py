@@ -124,13 +124,14 @@ def _claims_as_much(problem: Problem, original: Problem) -> bool:
 
 def _probes(problem: Problem) -> list[tuple[Probe, dict[str, int]]]:
     """A late point where the formula fails, so that few terms vanish by chance; and the first."""
-    scan, failing = Scan(problem), list[dict[str, int]]()
     points = list(islice(problem.points(), _PROBED_POINTS))
     points = [point for point in points if point["N"] <= points[0]["N"] + 3]
-    for point in points:
-        scan.failure = None
+    inner = [p for p in points if all(1 < p[state] < p["N"] - 1 for state in "ij" if state in p)]
+
+    def fails(point: dict[str, int]) -> bool:
+        scan = Scan(problem)
         scan.visit(point)
-        if scan.failure:
-            failing.append(point)
-    inner = [p for p in failing if all(1 < p[state] < p["N"] - 1 for state in "ij" if state in p)]
-    return [(Probe(problem.context), p) for p in [*(inner or failing or points)[-1:], *failing[:1]]]
+        return scan.failure is not None
+
+    late = next(filter(fails, [*inner[::-1], *points[::-1]]), points[-1])
+    return [(Probe(problem.context), p) for p in (late, next(filter(fails, points), late))]

@@ -11,8 +11,10 @@ import sympy
 
 from symbolic.algebra import atoms
 from symbolic.algebra.calculus import HARMONIC_REACH, Calculus
+from symbolic.algebra.field import Field
 from symbolic.algebra.fraction import Frac
 from symbolic.algebra.linear import Linear
+from symbolic.algebra.region import Region
 from symbolic.algebra.rings import Expansions
 from symbolic.base import limits
 from symbolic.base.errors import NoClosedForm, Undefined
@@ -32,6 +34,21 @@ class Route(Enum):
     POINT = "numbers for N and the indices, solved state by state"
     MODEL = "symbols for them, and the model's rates"
     ANY_RATES = "symbols for them, and unknown rates"
+
+
+class Workspace(Calculus):
+    """A calculus that keeps what has been solved in it."""
+
+    def __init__(self, field: Field, region: Region) -> None:
+        super().__init__(field, region)
+        self._sources: dict[tuple[Model, int | None, Route], Source] = {}
+
+    def source(self, model: Model, end: int | None, route: Route) -> Source:
+        """Its values are series known up to O(β^end), or exact if `end` is None."""
+        if (model, end, route) not in self._sources:
+            ring = self.ring if end is None else Expansions(self.field, end)
+            self._sources[model, end, route] = Source(model, self, ring, route)
+        return self._sources[model, end, route]
 
 
 class Source:
