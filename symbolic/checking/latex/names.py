@@ -31,7 +31,7 @@ class Expressions(Protocol):
 
 def read_name(reader: Expressions, item: Item, pending: list[Item]) -> Node:
     """`pending` has the items that follow, last one first; what belongs to the name is taken."""
-    if len(item.text) > 2 * limits.NAME_LENGTH:
+    if len(item.text) > limits.NAME_LENGTH:
         raise Unreadable("this name is too long", item.at)
     following = pending[-1] if pending and pending[-1].kind == GROUP else None
     size = _size_as_label(item, following)

@@ -132,7 +132,7 @@ def label(tokens: Tokens) -> str | None:
     texts = [token.text for token in tokens if token.text not in ("{", "}")]
     if not texts or not all(text in _IN_LABELS or is_letter(text) for text in texts):
         return None
-    if len("".join(texts)) > 2 * limits.NAME_LENGTH:
+    if len("".join(texts)) > limits.NAME_LENGTH:
         return None
     words = (text[8:-1] if text.startswith(r"\mathrm") else text for text in texts)
     return "".join(word + " " if word[0] == "\\" else word for word in words).strip()
