@@ -41,7 +41,9 @@ def test_commands(page, sojourn, tmp_path):
 
 @having("pycon")
 def test_python(page):
-    test = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, None, 0)
+    test = doctest.DocTestParser().get_doctest(
+        "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
+    )
     assert doctest.DocTestRunner().run(test).failed == 0
 
 
@@ -60,7 +62,10 @@ def test_the_notation_in_the_reference_works(sojourn):
 
 def test_links_lead_somewhere():
     for page in PAGES:
-        for target in re.findall(r'\]\(([^)#]+)[^)]*\)|src="([^"]+)"', re.sub(r"```.*?```", "", text(page), flags=re.DOTALL)):
+        for target in re.findall(
+            r'\]\(([^)#]+)[^)]*\)|src="([^"]+)"',
+            re.sub(r"```.*?```", "", text(page), flags=re.DOTALL),
+        ):
             assert (page.parent / "".join(target)).exists(), (page.name, target)
 
 

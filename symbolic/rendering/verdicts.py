@@ -10,7 +10,7 @@ import sympy
 from symbolic.checking.latex.writing import text
 from symbolic.checking.proof.finding import Finding, Verdict, Verification
 
-_NOTHING = "No formula could be checked. For a notation of your own, start with --write-claims FILE"
+_NOTHING = "No formula could be checked. Your own notation needs a claims file (--write-claims)."
 
 
 def _expression(value: sympy.Expr | None) -> str | None:
@@ -124,10 +124,7 @@ def verification_text(verification: Verification, everything: bool) -> str:
     counts = Counter(finding.verdict for finding in claims)
     tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
     known = sum(finding.known_error and finding.ok for finding in claims)
-    lines += [
-        "",
-        (tally or _NOTHING) + (f" ({known} known errors)." if known else "."),
-    ]
+    lines += ["", tally + (f" ({known} known errors)." if known else ".")] if claims else [_NOTHING]
     return "\n".join([*lines, *_passed_over(verification, everything)])
 
 

@@ -1,3 +1,7 @@
+import itertools
+import re
+
+import lark
 import pytest
 import sympy
 from hypothesis import given, settings
@@ -6,6 +10,7 @@ from hypothesis import strategies as st
 import symbolic
 from symbolic import InputError, check
 from symbolic.checking import typed
+from symbolic.checking.latex import grammar
 from symbolic.rendering import latex
 
 N, i, beta, u = sympy.symbols("N i beta u")
@@ -34,6 +39,17 @@ N, i, beta, u = sympy.symbols("N i beta u")
 )
 def test_latex_is_read_as_it_prints(text, expected):
     assert typed.expression(text, "it") == expected
+
+
+def test_the_grammar_accepts_just_the_rows_that_make_sense():
+    term = r"S*(a((\*|/)\+?)?S*)*a"
+    for size in range(1, 6):
+        for kinds in map("".join, itertools.product("a+*/S", repeat=size)):
+            try:
+                accepted = grammar.parse(kinds) is not None
+            except lark.UnexpectedToken:
+                accepted = False
+            assert accepted == bool(re.fullmatch(rf"\+?{term}(\+{term})*", kinds)), kinds
 
 
 def test_an_ambiguous_quotient_shows_its_reading():

@@ -11,10 +11,11 @@ from functools import cache, lru_cache
 from lark import Lark, Token, Tree
 
 ATOM, SIGN, TIMES, OVER, PREFIX = "a+*/S"
+# Lark settles a shift/reduce conflict silently, by shifting. So a term is one rule: with a rule of
+# its own for the plain factors, no operator could stand between them and a sum sign.
 _GRAMMAR = r"""
     sum: SIGN? term (SIGN term)*
-    term: product (operator? prefixed)? | prefixed
-    product: ATOM (ATOM | operator SIGN? ATOM)*
+    term: ATOM (ATOM | operator SIGN? ATOM)* (prefixed | operator SIGN? prefixed)? | prefixed
     prefixed: PREFIX term
     ?operator: TIMES | OVER
 

@@ -123,14 +123,9 @@ class Reader:
         return terms[0][1] if len(terms) == 1 and sign == 1 else tree.Add(tuple(terms))
 
     def _term(self, syntax: lark.Tree[lark.Token], units: list[tuple[Item, Node | None]]) -> Node:
-        parts = [
-            part
-            for child in syntax.children
-            for part in (child.children if getattr(child, "data", "") == "product" else [child])  # type: ignore[union-attr]
-        ]
         factors: list[Node] = []
         operator, negative, after_division = "", False, None
-        for part in parts:
+        for part in syntax.children:
             if isinstance(part, lark.Token):
                 item, node = units[part.start_pos or 0]
             else:

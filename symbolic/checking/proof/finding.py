@@ -111,7 +111,8 @@ class Finding:
         """What is known beyond the verdict, a sentence each."""
         lines = [self.reason] if self.reason else []
         if self.order is not None:
-            lines.append(f"first fails at order {self.order}, in the term {self.term}")
+            term = "" if self.term == 1 else f", in the term {self.term}"
+            lines.append(f"first fails at order {self.order}{term}")
         if self.counterexample is not None:
             lines.append(str(self.counterexample))
         if self.correct is not None:
