@@ -9,6 +9,7 @@ from pathlib import Path
 
 from symbolic.base import limits
 from symbolic.base.errors import InputError
+from symbolic.base.progress import note
 
 # UTF-32 first: its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -29,7 +30,7 @@ def read_text(path: Path) -> str:
         if path.exists() and not path.is_file():
             raise InputError(f"cannot read {path}: it is not a file.")
         limits.at_most(path.stat().st_size, limits.FILE_BYTES, f"the size of {path} in bytes")
-        text = _decode(path.read_bytes())
+        text = _decode(path.read_bytes(), path)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}.") from None
     except UnicodeError as error:
@@ -39,22 +40,24 @@ def read_text(path: Path) -> str:
     return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, path: Path) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
     if data.count(0) > len(data) // 4:
         return data.decode("utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be")
     # Line by line, since a file that has been through two editors may hold both encodings.
-    return "".join(map(_decode_line, data.splitlines(keepends=True)))
-
-
-def _decode_line(data: bytes) -> str:
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        # Windows-1252 is Latin-1 with dashes and quotes in place of unused control codes.
-        return data.decode("cp1252", errors="replace")
+    lines, guessed = [], []
+    for number, line in enumerate(data.splitlines(keepends=True), 1):
+        try:
+            lines.append(line.decode("utf-8"))
+        except UnicodeDecodeError:
+            # Windows-1252 is Latin-1 with dashes and quotes in place of unused control codes.
+            lines.append(line.decode("cp1252", errors="replace"))
+            guessed.append(number)
+    if guessed:
+        note(f"{path}:{guessed[0]} is not UTF-8; such lines are read as Latin-1 (Windows-1252).")
+    return "".join(lines)
 
 
 def make_folder(folder: Path) -> None:

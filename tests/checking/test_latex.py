@@ -4,7 +4,7 @@ import re
 import lark
 import pytest
 import sympy
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import symbolic
@@ -157,6 +157,7 @@ soup = st.one_of(st.lists(st.sampled_from(PIECES), max_size=14).map("".join), st
 
 @settings(max_examples=500)
 @given(soup, st.sampled_from([None, 1]))
+@example("+N", None)
 def test_any_formula_ends_in_a_verdict_or_a_clear_error(text, order):
     try:
         assert check("phi", text, order=order).verdict in (

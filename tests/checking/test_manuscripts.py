@@ -245,6 +245,12 @@ def test_files_as_they_are_saved(tmp_path, encoding, newline):
     assert [(f.line, f.verdict) for f in symbolic.verify(path).claims] == [(2, "proved")]
 
 
+def test_a_guessed_encoding_is_named(sojourn, tmp_path):
+    for encoding, guessed in (("utf-8", False), ("cp1251", True)):
+        (tmp_path / "a.tex").write_bytes("$t_1^N = N(N-1)$\n% время".encode(encoding))
+        assert ("a.tex:2 is not UTF-8" in sojourn("verify", "a.tex").err) == guessed
+
+
 def test_a_file_without_mathematics_is_bad_input(manuscript):
     with pytest.raises(InputError, match="no LaTeX mathematics"):
         manuscript("Dear editor,")

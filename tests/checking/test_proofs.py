@@ -151,6 +151,19 @@ def test_a_true_formula_that_is_beyond_the_checker_is_not_refuted(name, formula,
     assert check(name, formula, **options).verdict != "refuted"
 
 
+@pytest.mark.parametrize(
+    "formula",
+    [
+        r"\sum_{k=0}^\infty (1-T_1^+)^k T_1^+",
+        r"0^{\phi_1} - 1",
+        r"\binom{-1}{\phi_1} - 1",
+        r"\begin{cases} 1 & \phi_1 > 0 \\ 0 & \text{otherwise} \end{cases}",
+    ],
+)
+def test_a_limit_does_not_pass_through_a_discontinuity(formula):
+    assert check("phi", formula, strong="B").verdict == "undecided"
+
+
 def test_neither_a_repair_nor_another_model_is_accepted_on_a_part_of_the_domain():
     finding = check("phi", r"\begin{cases} i/N & i \le 10 \\ 7 & i > 10 \end{cases}", order=0)
     assert (finding.verdict, finding.repair, finding.notes) == ("refuted", None, ())

@@ -36,7 +36,7 @@ class Item:
 
 def is_letter(text: str) -> bool:
     return (len(text) == 1 and text.isascii() and text.isalpha()) or (
-        text[0] == "\\" and (text[1:] in GREEK or text.startswith(r"\mathrm{"))
+        text[:1] == "\\" and (text[1:] in GREEK or text.startswith(r"\mathrm{"))
     )
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
@@ -83,6 +83,7 @@ class Evaluator:
         self._limits: dict[tuple[bool, int | None], Evaluator] = {}
         self._witnesses: dict[tuple[Model, int], Evaluator] = {}
         self._steps = 0
+        self._rigid = ""  # In a limit, the place being evaluated if no quantity may stand there.
 
     def forget(self) -> None:
         """Call this when the calculus has moved to another point with the same N."""
@@ -95,7 +96,7 @@ class Evaluator:
         return self.value(node, TOP)
 
     def value(self, node: Node, scope: Scope) -> Any:
-        if scope is not TOP:
+        if scope is not TOP or self._rigid:
             return self._value(node, scope)
         if node not in self._known:
             self._known[node] = self._value(node, scope)
@@ -128,6 +129,9 @@ class Evaluator:
                 function == "sqrt" and self.is_series
             ):
                 return arithmetic.call(function, [self._nonzero(argument, scope)])
+            case tree.Call("binom", (top, bottom)):
+                count = self.ring.lift(self._whole(bottom, scope))
+                return arithmetic.call("binom", [self.value(top, scope), count])
             case tree.Call(function, arguments):
                 return arithmetic.call(function, [self.value(a, scope) for a in arguments])
             case tree.Quantity():
@@ -159,6 +163,16 @@ class Evaluator:
                     return self.value(body, scope)
                 raise NoClosedForm("a quantity at another value of β is not supported")
         raise NoClosedForm("an infinite value or a remainder cannot be compared exactly")
+
+    @contextmanager
+    def _discontinuous(self, place: str) -> Iterator[None]:
+        """A limit passes only through continuous operations: Σ_k x(1−x)^k is 1 for every small
+        x > 0, although each term tends to 0."""
+        before, self._rigid = self._rigid, place if self.in_limit else ""
+        try:
+            yield
+        finally:
+            self._rigid = before
 
     def _power(self, base: Node, exponent: Node, scope: Scope) -> Any:
         form = self._linear(exponent, scope)
@@ -273,10 +287,15 @@ class Evaluator:
         exact = Evaluator(self.context, self.calculus, None, self.source.route)
         return self._limits.setdefault((False, None), exact)
 
+    def _whole(self, node: Node, scope: Scope) -> Any:
+        """The exact value of something that is meant to be an integer."""
+        with self._discontinuous("an index, an exponent or a condition"):
+            return self._exact.value(node, scope)
+
     def _linear(self, node: Node, scope: Scope) -> Linear | None:
         if isinstance(node, tree.Number) and node.value.q == 1:
             return Linear(int(node.value.p))
-        form = self.field.as_linear(self._exact.value(node, scope))
+        form = self.field.as_linear(self._whole(node, scope))
         return (
             form
             if form is not None and (not form.terms or form.names <= self.calculus.integers)
@@ -292,7 +311,7 @@ class Evaluator:
         return form
 
     def holds(self, condition: tree.Comparison, scope: Scope = TOP) -> bool:
-        gap = self._exact.value(condition.left, scope) - self._exact.value(condition.right, scope)
+        gap = self._whole(condition.left, scope) - self._whole(condition.right, scope)
         form = whole_form(self.calculus, gap)
         if form is None or not form.names <= self.calculus.integers:
             raise NoClosedForm("a case depends on more than N, i and j")
@@ -305,6 +324,8 @@ class Evaluator:
                 raise Undefined("a harmonic number has a negative index")
             return self.ring.lift(self.field.harmonic(index, HARMONIC_REACH))
         self._require_original(scope)
+        if self._rigid:
+            raise NoClosedForm(f"a limit cannot be taken inside {self._rigid}")
         if node.name in ("up", "down") and self._linear(node.indices[0], scope) is None:
             self.used_model = True
             return self.source.rate_between_states(node.name, self.value(node.indices[0], scope))
@@ -316,13 +337,14 @@ class Evaluator:
 
         low = self._index(node.low, scope)
         high = None if isinstance(node.high, tree.Infinity) else self._index(node.high, scope)
-        if node.is_sum:
-            return self.calculus.total(
-                low, high, term, self.ring.number(fmpq(0)), add=self.arithmetic.plus
+        with self._discontinuous("an infinite sum or product") if high is None else nullcontext():
+            if node.is_sum:
+                return self.calculus.total(
+                    low, high, term, self.ring.number(fmpq(0)), add=self.arithmetic.plus
+                )
+            return self.calculus.product(
+                low, high, term, self.ring.number(fmpq(1)), multiply=self.arithmetic.times
             )
-        return self.calculus.product(
-            low, high, term, self.ring.number(fmpq(1)), multiply=self.arithmetic.times
-        )
 
     def _limit(self, body: Node, scope: Scope, strong: bool) -> Any:
         self.used_model = True
