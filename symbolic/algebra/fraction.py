@@ -119,6 +119,14 @@ def generators(poly: Poly) -> set[int]:
     return set() if poly.is_constant() else set(compress(count(), poly.degrees()))
 
 
+def leading(value: Frac, index: int) -> tuple[int, Frac]:
+    """The power and the factor of a nonzero value's leading term, as one generator grows."""
+    ((high,), top), ((low,), bottom) = (
+        max(collect(part, [index]).items()) for part in (value.num, value.den)
+    )
+    return high - low, Frac.reduced(top, bottom)
+
+
 def collect(poly: Poly, indices: Iterable[int]) -> dict[tuple[int, ...], Poly]:
     """Split a polynomial by its exponents in some generators; the parts are free of those."""
     chosen = list(indices)

@@ -14,7 +14,7 @@ from flint import arb, arb_series, fmpq, fmpq_poly, fmpz_poly
 from symbolic.algebra.arrays import Array
 from symbolic.algebra.balls import Balls, precision
 from symbolic.algebra.field import Field, in_field
-from symbolic.algebra.fraction import Poly
+from symbolic.algebra.fraction import Poly, generators
 from symbolic.algebra.rings import Fractions
 from symbolic.algebra.roots import positive_roots, refine
 from symbolic.algebra.symbols import beta
@@ -151,7 +151,7 @@ class Curve:
             return None
         neutral = Chain(Fractions(field), self.model.substitute({beta: sympy.S.Zero}), self.size)
         gap = (self.query.on(chain) - self.query.on(neutral)).num
-        used = [k for k, degree in enumerate(gap.degrees()) if degree > 0]
+        used = sorted(generators(gap))
         if not used:
             return []
         if used == [growth]:

@@ -5,7 +5,7 @@ from functools import lru_cache
 import sympy
 
 from symbolic.algebra.field import Field, in_field
-from symbolic.algebra.fraction import Frac, collect
+from symbolic.algebra.fraction import leading
 from symbolic.algebra.layout import Layout
 from symbolic.algebra.rings import Fractions
 from symbolic.base.errors import NoClosedForm
@@ -30,12 +30,10 @@ def dominated(model: Model, direction: int) -> Model:
             raise NoClosedForm(f"the rates of '{model.name}' are no function of exp(βΔπ) alone")
         if not value:
             return sympy.S.Zero
-        (high, top), (low, bottom) = (
-            max(collect(p, [growth]).items()) for p in (value.num, value.den)
-        )
-        if high > low:
+        power, weight = leading(value, growth)
+        if power > 0:
             raise NoClosedForm("a rate grows without bound")
-        return Layout(field).quotient(Frac.reduced(top, bottom)) if high == low else sympy.S.Zero
+        return Layout(field).quotient(weight) if power == 0 else sympy.S.Zero
 
     if model.up.has(sympy.Piecewise) or model.down.has(sympy.Piecewise):
         raise NoClosedForm("the rates are given case by case")

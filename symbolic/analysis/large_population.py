@@ -8,7 +8,7 @@ import sympy
 
 from symbolic.algebra.atoms import Harmonic
 from symbolic.algebra.field import Field
-from symbolic.algebra.fraction import Frac, collect
+from symbolic.algebra.fraction import Frac, leading
 from symbolic.algebra.layout import Layout
 from symbolic.algebra.linear import Linear
 from symbolic.algebra.region import Region
@@ -62,8 +62,8 @@ def large_population(model: Model, query: Query, order: int, region: Region) -> 
     )
     if far.empty:
         raise InputError("for large N the states stay fixed, so they cannot depend on N.")
-    scaled, *leading = join(far, derive(model, query, order, far, finish, _REACH))
-    return LargePopulation(leading, scaled)
+    scaled, *terms = join(far, derive(model, query, order, far, finish, _REACH))
+    return LargePopulation(terms, scaled)
 
 
 def _in_payoffs(term: sympy.Expr) -> list[sympy.Expr]:
@@ -98,9 +98,7 @@ def _leading(field: Field, value: Frac) -> tuple[int, Frac]:
         )
         if not near:
             return 0, near
-        ((high,), top), ((low,), bottom) = (
-            max(collect(p, [size]).items()) for p in (near.num, near.den)
-        )
-        if not moving or high - low >= degree - count:
-            return high - low, Frac.reduced(top, bottom)
+        power, weight = leading(near, size)
+        if not moving or power >= degree - count:
+            return power, weight
     raise NoClosedForm("the leading term for large N was not found.")

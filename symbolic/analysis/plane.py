@@ -19,7 +19,7 @@ import sympy
 
 from symbolic.algebra.arrays import Array, Floats
 from symbolic.algebra.rings import segments
-from symbolic.algebra.symbols import GAME, b, c, i, u, v
+from symbolic.algebra.symbols import GAME, PAYOFF_NAMES, b, c, i, u, v
 from symbolic.base import limits
 from symbolic.base.errors import InputError
 from symbolic.base.progress import track
@@ -40,7 +40,7 @@ def crossing_counts(model: Model, size: int, bs: Array, cs: Array) -> Any:
     )
     if {u, v, *GAME} & dict(model.values).keys():
         raise InputError("the plane varies the game, so give no game and no value for a payoff.")
-    if not {"u", "v", *map(str, GAME)} & set(model.parameters):
+    if not PAYOFF_NAMES & set(model.parameters):
         raise InputError(f"the model '{model.name}' has no payoffs, so it has no plane of games.")
     model = model.with_game((sympy.S.Zero, b, c, sympy.S.One)).at(size)
     model.substitute({b: sympy.S.One, c: sympy.S.One}).require_numeric()

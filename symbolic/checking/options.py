@@ -8,7 +8,7 @@ from typing import TypedDict
 
 import sympy
 
-from symbolic.algebra.symbols import LAMBDA, i, j
+from symbolic.algebra.symbols import LAMBDA, PAYOFF_NAMES, i, j
 from symbolic.base.errors import InputError
 from symbolic.checking import typed
 from symbolic.checking.latex import tree
@@ -56,7 +56,7 @@ def build_model(options: ModelOptions, size: int | None = None) -> Model:
         )
         model = from_rates(up, down, size)
     if (game := options.get("game")) is not None:
-        if not {"u", "v", "a", "b", "c", "d"} & set(model.parameters):
+        if not PAYOFF_NAMES & set(model.parameters):
             raise InputError(
                 f"the model '{model.name}' has no payoffs, so a game cannot be put in."
             )

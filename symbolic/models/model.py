@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 
 import sympy
 
-from symbolic.algebra.symbols import N, a, b, beta, c, d, i, u, v
+from symbolic.algebra.symbols import PAYOFF_NAMES, N, a, b, beta, c, d, i, u, v
 from symbolic.base.errors import InputError, unknown
 
 PAYOFF_A = (a * (i - 1) + b * (N - i)) / (N - 1)
@@ -68,7 +68,7 @@ class Model:
     def require_numeric(self) -> None:
         """Refuse a model that has free symbols other than beta."""
         if self.parameters:
-            game = set(self.parameters) <= {"u", "v", "a", "b", "c", "d"}
+            game = set(self.parameters) <= PAYOFF_NAMES
             hint = "--game a,b,c,d with numbers" if game else f"--set {self.parameters[0]}=VALUE"
             raise InputError(f"no value for {', '.join(self.parameters)}: give {hint}.")
 

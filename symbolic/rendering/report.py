@@ -16,7 +16,7 @@ from symbolic.checking.latex import tree
 from symbolic.checking.latex.document import read_formula
 from symbolic.checking.latex.reader import Reader, Statement
 from symbolic.checking.latex.standard import standard
-from symbolic.checking.proof.finding import Finding, Verdict, Verification
+from symbolic.checking.proof.finding import Finding, Verdict, Verification, file_and_line, severity
 from symbolic.checking.typed import to_sympy
 from symbolic.rendering import latex
 from symbolic.rendering.escaping import latex_text
@@ -60,7 +60,7 @@ class Entry:
 
     @property
     def place(self) -> str:
-        return f"{self.finding.file}:{self.finding.line}" if self.finding.file else ""
+        return file_and_line(self.finding)
 
     @property
     def subject(self) -> str:
@@ -168,7 +168,7 @@ def report(verification: Verification) -> str:
         verification=verification,
         citation=verification._citation,
         entries=entries,
-        worst_first=sorted(entries, key=lambda entry: -list(Verdict).index(entry.finding.verdict)),
+        worst_first=sorted(entries, key=lambda entry: -severity(entry.finding)),
         counts={str(verdict): counts[verdict] for verdict in Verdict if counts[verdict]},
         tables=[table.render("latex") for table in _coefficient_tables(verification.claims)],
         passed=passed,

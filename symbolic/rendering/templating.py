@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 
 import jinja2
@@ -20,8 +21,9 @@ from symbolic.rendering.escaping import latex_scope, latex_text
 _SECONDS = 120
 
 
-def render(name: str, **context: object) -> str:
-    """Fill one of the package's templates. They use << >> and <% %>, which LaTeX does not."""
+@cache
+def _environment() -> jinja2.Environment:
+    """For the package's templates. They use << >> and <% %>, which LaTeX does not."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("symbolic.rendering"),
         variable_start_string="<<", variable_end_string=">>",
@@ -31,7 +33,11 @@ def render(name: str, **context: object) -> str:
         undefined=jinja2.StrictUndefined,
     )  # fmt: skip
     environment.filters.update(text=latex_text, scope=latex_scope)
-    return environment.get_template(name).render(signature=files.SIGNATURE, **context)
+    return environment
+
+
+def render(name: str, **context: object) -> str:
+    return _environment().get_template(name).render(signature=files.SIGNATURE, **context)
 
 
 def render_own(path: Path, context: Mapping[str, object]) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 
 from symbolic.checking.latex.writing import text
-from symbolic.checking.proof.finding import Finding, Verdict, Verification
+from symbolic.checking.proof.finding import Finding, Verdict, Verification, file_and_line
 
 _NOTHING = "No formula could be checked. Your own notation needs a claims file (--write-claims)."
 
@@ -70,7 +70,7 @@ def verification_text(verification: Verification, everything: bool) -> str:
     ]
     rows = [
         (
-            _place(f),
+            file_and_line(f),
             f.id,
             _verdict(f),
             f.scope if f.model == verification.model else f"{f.model}: {f.scope}",
@@ -98,15 +98,9 @@ def verification_text(verification: Verification, everything: bool) -> str:
             and not all("holds " in n for n in finding.notes)
         )
         if (everything and finding.details) or not finding.ok or noteworthy:
+            place = file_and_line(finding)
             head = " ".join(
-                filter(
-                    None,
-                    [
-                        _place(finding) and f"{_place(finding)}:",
-                        finding.id,
-                        f"is {finding.verdict}",
-                    ],
-                )
+                filter(None, [place and f"{place}:", finding.id, f"is {finding.verdict}"])
             )
             stale = (
                 ["it is declared a known error, but no longer fails"]
@@ -126,10 +120,6 @@ def verification_text(verification: Verification, everything: bool) -> str:
     known = sum(finding.known_error and finding.ok for finding in claims)
     lines += ["", tally + (f" ({known} known errors)." if known else ".")] if claims else [_NOTHING]
     return "\n".join([*lines, *_passed_over(verification, everything)])
-
-
-def _place(finding: Finding) -> str:
-    return f"{finding.file}:{finding.line}" if finding.file else ""
 
 
 def _verdict(finding: Finding) -> str:

@@ -15,7 +15,7 @@ from symbolic.checking.latex import tree
 from symbolic.checking.latex.translation import from_sympy
 from symbolic.checking.proof.equations import decide, on_cases
 from symbolic.checking.proof.evaluator import Evaluator
-from symbolic.checking.proof.finding import Finding, Verdict
+from symbolic.checking.proof.finding import Finding, Verdict, severity
 from symbolic.checking.proof.probe import sides
 from symbolic.checking.proof.problem import Link, Problem, Setting
 from symbolic.checking.proof.sources import Route
@@ -30,7 +30,7 @@ def are_roots(expression: tree.Node, values: list[tree.Node], setting: Setting) 
         return decide(Problem([Link(tree.At(expression, "i", value), _NOTHING)], setting))
 
     findings = list(map(vanishes, values))
-    worst = max(findings, key=lambda finding: list(Verdict).index(finding.verdict))
+    worst = max(findings, key=severity)
     if worst.verdict is not Verdict.REFUTED:
         return worst
     candidates = [

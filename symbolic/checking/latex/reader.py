@@ -150,12 +150,12 @@ class Reader:
             node = tree.Bracket(tree.Add(((-1, node),))) if negative else node
             after_division = item if operator == "/" else None
             factors = (
-                [tree.Divide(_product(factors), node, True)]
+                [tree.Divide(tree.product(factors), node, True)]
                 if operator == "/"
                 else [*factors, node]
             )
             operator, negative = "", False
-        return _product(factors)
+        return tree.product(factors)
 
     def _units(self, row: list[Item]) -> Iterator[tuple[Item, Node | None]]:
         """Each operand with its tree, and each operator with None."""
@@ -263,10 +263,6 @@ class Reader:
         if not rows:
             raise Unreadable("there are no cases here", item.at)
         return tree.Cases(tuple(rows))
-
-
-def _product(factors: list[Node]) -> Node:
-    return factors[0] if len(factors) == 1 else tree.Multiply(tuple(factors))
 
 
 def _refuse_lookalikes(row: list[Item]) -> None:

@@ -115,8 +115,8 @@ def _signed(term: sympy.Expr) -> tuple[int, Node]:
         above.insert(0, tree.Number(fmpq(abs(number.p))))
     if number.q != 1:
         below.insert(0, tree.Number(fmpq(number.q)))
-    node = tree.Divide(_product(above), _product(below)) if below else _product(above)
-    return -1 if number.p < 0 else 1, _product([node, *map(from_sympy, beside)])
+    node = tree.Divide(tree.product(above), tree.product(below)) if below else tree.product(above)
+    return -1 if number.p < 0 else 1, tree.product([node, *map(from_sympy, beside)])
 
 
 def _is_simple(factor: sympy.Expr) -> bool:
@@ -146,10 +146,6 @@ def _gathered(exponents: list[sympy.Expr]) -> sympy.Expr:
         )
         return sympy.Mul(sympy.Add(*rests, evaluate=False), _BETA, evaluate=False)
     return sympy.Add(*exponents, evaluate=False)
-
-
-def _product(factors: list[Node]) -> Node:
-    return factors[0] if len(factors) == 1 else tree.Multiply(tuple(factors))
 
 
 @lru_cache(maxsize=2**14)

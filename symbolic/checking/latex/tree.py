@@ -151,3 +151,7 @@ class At(Node):
     variable: str
     value: Node
     size: int | None = None
+
+
+def product(factors: list[Node]) -> Node:
+    return factors[0] if len(factors) == 1 else Multiply(tuple(factors))

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from symbolic.algebra.atoms import Harmonic
 from symbolic.algebra.field import Field
-from symbolic.algebra.fraction import Frac, collect, generators
+from symbolic.algebra.fraction import Frac, collect, generators, leading
 from symbolic.base.errors import InputError
 from symbolic.checking.proof.equations import on_cases
 from symbolic.checking.proof.evaluator import Evaluator, NoCase
@@ -51,7 +51,5 @@ def is_for_large_populations(problem: Problem) -> bool:
 def _leads(given: Frac, true: Frac, size: int) -> bool:
     if given == true:
         return True
-    ((high,), top), ((low,), bottom) = (
-        max(collect(part, [size]).items()) for part in (true.num, true.den)
-    )
-    return given == Frac.reduced(top, bottom) * Frac(top.context().gen(size)) ** (high - low)
+    power, weight = leading(true, size)
+    return given == weight * Frac(true.num.context().gen(size)) ** power

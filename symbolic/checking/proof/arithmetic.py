@@ -84,26 +84,21 @@ class Arithmetic:
         half = self._whole_power(base, exponent // 2)
         return self.multiply([half, half, base] if exponent % 2 else [half, half])
 
-    def call(self, function: str, arguments: Sequence[Any]) -> Any:
-        x = arguments[0]
+    def call(self, function: str, x: Any) -> Any:
         if function == "exp":
             return self.ring.exp(x)
         if function == "ln":
-            return self.ring.apply(sympy.log, arguments)
+            return self.ring.apply(sympy.log, [x])
         if function == "sqrt":
             return self.power(x, self.ring.number(fmpq(1, 2)))
-        if function == "binom":
-            return self._binomial(x, arguments[1])
         rising, falling = self.ring.exp(x), self.ring.exp(-x)
         if function == "tanh":
             return (rising - falling) / (rising + falling)
         return (rising - falling if function == "sinh" else rising + falling) * fmpq(1, 2)
 
-    def _binomial(self, top: Any, bottom: Any) -> Any:
-        parts = _parts(bottom)
-        count = parts[0].constant() if parts else fmpq(0)
-        varies = isinstance(bottom, Series) and parts and (bottom.start or any(parts[1:]))
-        if count is None or count.q != 1 or count < 0 or varies:
+    def binomial(self, top: Any, bottom: Frac) -> Any:
+        count = bottom.constant()
+        if count is None or count.q != 1 or count < 0:
             raise NoClosedForm("a binomial coefficient needs a whole number below")
         k = int(count.p)
         limits.at_most(k, limits.EXPONENT, "the lower entry of a binomial coefficient")

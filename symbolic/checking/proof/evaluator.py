@@ -128,12 +128,12 @@ class Evaluator:
             case tree.Call(function, (argument,)) if function == "ln" or (
                 function == "sqrt" and self.is_series
             ):
-                return arithmetic.call(function, [self._nonzero(argument, scope)])
+                return arithmetic.call(function, self._nonzero(argument, scope))
             case tree.Call("binom", (top, bottom)):
-                count = self.ring.lift(self._whole(bottom, scope))
-                return arithmetic.call("binom", [self.value(top, scope), count])
-            case tree.Call(function, arguments):
-                return arithmetic.call(function, [self.value(a, scope) for a in arguments])
+                count = self._whole(bottom, scope)
+                return arithmetic.binomial(self.value(top, scope), count)
+            case tree.Call(function, (argument,)):
+                return arithmetic.call(function, self.value(argument, scope))
             case tree.Quantity():
                 return self._quantity(node, Scope({}, True) if scope is TOP else scope)
             case tree.Repeat():

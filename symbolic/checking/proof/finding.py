@@ -130,6 +130,14 @@ class Finding:
         return f"```text\n{self}\n```{formula}"
 
 
+def severity(finding: Finding) -> int:
+    return list(Verdict).index(finding.verdict)
+
+
+def file_and_line(finding: Finding) -> str:
+    return f"{finding.file}:{finding.line}" if finding.file else ""
+
+
 @dataclass(frozen=True)
 class PassedOver:
     """An equation of a manuscript that was not checked."""

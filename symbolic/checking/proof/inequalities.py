@@ -18,7 +18,7 @@ from symbolic.base.errors import InputError, NoClosedForm
 from symbolic.checking.latex import tree
 from symbolic.checking.proof.equations import on_cases, scope
 from symbolic.checking.proof.evaluator import Evaluator, NoCase
-from symbolic.checking.proof.finding import Counterexample, Finding, Verdict
+from symbolic.checking.proof.finding import Counterexample, Finding, Verdict, severity
 from symbolic.checking.proof.probe import Probe, sides
 from symbolic.checking.proof.problem import Link, Problem
 from symbolic.checking.proof.sources import Route
@@ -191,7 +191,7 @@ def _example(
 def equivalent(problem: Problem, printed: Sequence[Link], meant: Sequence[Link]) -> Finding:
     """Whether two sets of inequalities describe the same games."""
     findings = [implies(problem, printed, meant), implies(problem, meant, printed)]
-    worst = max(findings, key=lambda finding: list(Verdict).index(finding.verdict))
+    worst = max(findings, key=severity)
     if worst.verdict is not Verdict.REFUTED:
         return worst
     holds = worst is findings[0]

@@ -15,7 +15,7 @@ from symbolic.algebra.fraction import Frac
 from symbolic.algebra.layout import Layout
 from symbolic.algebra.linear import Linear
 from symbolic.algebra.region import Region, Split
-from symbolic.algebra.symbols import a, b, c, d, u, v
+from symbolic.algebra.symbols import PAYOFF_NAMES, a, b, c, d, u, v
 from symbolic.base.errors import InputError, LimitError, Undefined
 from symbolic.checking.latex import tree
 from symbolic.checking.latex.notation import Definition, Notation
@@ -31,7 +31,6 @@ from symbolic.models.validity import require_plausible, smallest_size
 from symbolic.solvers.quantities import COUNTS, STATES
 from symbolic.solvers.query import check_numbers, domain
 
-_GAME = {"u", "v", "a", "b", "c", "d"}
 _SIGNS = {"<": "<", ">": ">", "<=": "≤", ">=": "≥", "!=": "≠"}
 _WIDEST_GAP = 1000
 _COUNTS_TRIED = 4
@@ -265,7 +264,7 @@ def _with_payoffs(model: Model, found: Usage) -> Model:
     """Tie u and v to a, b, c and d, if the formula and the model do not speak of the same."""
     known = {*model.parameters, *(symbol.name for symbol, _ in model.values)}
     plays_game = {"u", "v"} <= known or {"a", "b", "c", "d"} <= known
-    if not (plays_game and _GAME & set(found.free) - known):
+    if not (plays_game and PAYOFF_NAMES & set(found.free) - known):
         return model
     if {u, v} & dict(model.values).keys():
         raise InputError(
