@@ -20,6 +20,8 @@ from symbolic.base.errors import NoClosedForm
 # than the derivation. Longer sums are built as they are: their terms are distinct already.
 _MOST_CANONICAL_TERMS = 40
 _MOST_TERMS_TO_TURN = 2000
+# FLINT cannot be interrupted, and can take minutes to factor 800 terms in β, u and v.
+_MOST_TERMS_TO_SHORTEN = 200
 
 
 def linear_expression(form: Linear) -> sympy.Expr:
@@ -171,6 +173,8 @@ class Layout:
 
 
 def _factor(poly: Poly, only_if_shorter: bool) -> tuple[fmpq, list[tuple[Poly, int]]]:
+    if only_if_shorter and len(poly) > _MOST_TERMS_TO_SHORTEN:
+        return factor(poly, hard=False)
     number, parts = factor(poly)
     if only_if_shorter and sum(len(part) for part, _ in parts if len(part) > 1) > len(poly) + 1:
         return factor(poly, hard=False)
